@@ -1,0 +1,1 @@
+//! Compiles Semblance to Rust.
