@@ -1,0 +1,11 @@
+//! What the test suites share: the `semblance` command, scratch folders, and programs that carry their expectations.
+
+mod command;
+mod expectation;
+mod files;
+mod reported;
+
+pub use command::{Finished, Mode, binary, finish, finish_with_input, semblance, shared_cache};
+pub use expectation::{Advice, Expectation, Failure, Verdict};
+pub use files::{Scratch, files_under, read, workspace_root};
+pub use reported::{Reported, reported_in};
