@@ -1,0 +1,86 @@
+//! Text that cannot be read, and malformed special forms, stop a program before it starts.
+
+use semblance_tests::{Expectation, Failure, Mode, Scratch, finish, semblance};
+
+/// Each case follows a line that would print, and must be refused at that `LINE[:COLUMN]` by all three commands.
+fn refused(cases: &[(&str, &str)]) {
+    let scratch = Scratch::new();
+    let mut problems = Vec::new();
+    for (source, place) in cases {
+        let program = scratch.write("bad.smbl", format!("(println :started)\n{source}\n"));
+        let expected = Expectation::failing(Failure::parse("bad.smbl", &format!("syntax {place}")));
+        let [evaluated, compiled] = Mode::BOTH.map(|mode| mode.run(&program, &[]));
+        let checked = finish(semblance().arg("check").arg(&program));
+        if let Err(problem) = expected.verify(&evaluated).and(expected.verify(&checked)) {
+            problems.push(format!("{source}\n{problem}"));
+        } else if compiled != evaluated {
+            problems.push(format!("{source}\ncompiled: {compiled:?}\nevaluated: {evaluated:?}"));
+        }
+    }
+    assert!(problems.is_empty(), "{}", problems.join("\n"));
+}
+
+#[test]
+fn brackets_must_match() {
+    refused(&[
+        ("(defun broken (x)\n  (+ x 1)", "2:1"),
+        ("[1 2", "2:1"),
+        ("{:a 1", "2:1"),
+        ("(list [1 2))", "2:11"),
+        ("(list 1]", "2:8"),
+        ("{:a 1)", "2:6"),
+        ("(list 1))", "2:9"),
+        ("(list \"é🙂\"}", "2:11"),
+    ]);
+}
+
+#[test]
+fn strings_must_end() {
+    refused(&[
+        ("(list \"open", "2:7"),
+        ("(list \"two\nlines\")", "2:7"),
+        ("(list \"\"\"open\n\")", "2:7"),
+        ("\"a\\\"", "2:1"),
+    ]);
+}
+
+#[test]
+fn prefixes_need_a_form_and_a_leading_hash_is_reserved() {
+    refused(&[("'", "2"), ("(list ')", "2"), ("`", "2"), ("`(a ,)", "2"), ("(list #t)", "2:7"), ("#!/bin/sh", "2:1")]);
+}
+
+#[test]
+fn special_forms_must_be_well_formed() {
+    let forms = "(if) | (if T) | (if T 1 2 3) | (quote) | (quote a b) | (when) | (cond 1) | (select 1) | (loop) \
+        | (let) | (let 1 2) | (let ((1 2)) 3) | (let ((a 1 2)) a) | (let (a b) a) \
+        | (set1) | (set1 a) | (set1 a 1 2) | (set1 1 2) | (set1 :k 2) | (set1 T 2) | (set (1 2)) | (set* a b) \
+        | (fn) | (fn x x) | (defun) | (defun f) | (defun 1 ()) | (defmacro m) | (block) | (block 1) | (return-from) \
+        | (return 1 2 3) | (do-list [1]) | (do-list [1] 2) | (do-times 3) | (do-times 3 4) | (namespace) | (use) \
+        | (try 1 (catch)) | (try 1 (catch 2)) | (resolve) | (include) \
+        | (funcall + xs) | (funcall + [1 2]) | (apply + xs) | (funcall +) | (async/go + xs)";
+    refused(&forms.split(" | ").map(|form| (form, "2")).collect::<Vec<_>>());
+}
+
+#[test]
+fn parameter_lists_must_be_well_formed() {
+    let forms =
+        ["(fn (1))", "(fn (:k))", "(fn (&rest))", "(fn (&rest a b))", "(fn ((a 1)))", "(fn (&optional (a 1 b c)))"];
+    refused(&forms.map(|form| (form, "2")));
+}
+
+#[test]
+fn break_and_recur_need_a_target() {
+    refused(&[
+        ("(break)", "2:1"),
+        ("(recur)", "2:1"),
+        ("(defun f () (break 1))", "2:13"),
+        ("(loop T (fn () (break)))", "2:16"),
+        ("(loop T (recur 1))", "2:9"),
+        ("(loop T (async/run (break)))", "2:20"),
+    ]);
+}
+
+#[test]
+fn code_that_never_runs_is_checked_too() {
+    refused(&[("(if F (let))", "2:7"), ("(defun unused ()\n  (if))", "3:3"), ("(defmacro m (x) x)\n(m (if))", "3:4")]);
+}
