@@ -17,11 +17,29 @@
 //! | `; fallbacks: none`, `; fallbacks: some` | `check` notes no fall-back, or at least one |
 
 use std::collections::BTreeSet;
+use std::path::Path;
 
-use crate::{Finished, Reported, reported_in};
+use crate::{Finished, Mode, Reported, finish, read, reported_in, semblance};
 
 /// `Err` says what differs from the expectation.
 pub type Verdict = Result<(), String>;
+
+/// Makes each run that the comments in `program` ask for, and holds it to them.
+pub fn run_as_commented(program: &Path, mode: Mode) -> Verdict {
+    let file = program.file_name().expect("a file").to_string_lossy();
+    for expected in Expectation::all_in(&file, &read(program)) {
+        let finished = mode.run(program, &expected.args);
+        expected.verify(&finished)?;
+        // The comments fix an error's kind and place. Its wording and trace must agree too.
+        if mode == Mode::Compiled && !finished.stderr.is_empty() {
+            let evaluated = Mode::Evaluated.run(program, &expected.args);
+            if finished.stderr != evaluated.stderr {
+                return Err(format!("compiled:\n{}\nevaluated:\n{}", finished.stderr, evaluated.stderr));
+            }
+        }
+    }
+    Ok(())
+}
 
 /// What one run of a program must do.
 #[derive(Clone, Debug, Default)]
@@ -143,6 +161,10 @@ enum Lines {
 }
 
 impl Advice {
+    /// No warning and no fall-back.
+    pub const NONE: Self =
+        Self { warnings: Lines::Exactly(BTreeSet::new()), fallbacks: Lines::Exactly(BTreeSet::new()) };
+
     pub fn of(source: &str) -> Self {
         Self {
             warnings: Lines::of(source, "warnings", "; warns"),
@@ -150,7 +172,11 @@ impl Advice {
         }
     }
 
-    pub fn verify(&self, check: &Finished) -> Verdict {
+    pub fn check(self, program: &Path) -> Verdict {
+        self.verify(&finish(semblance().arg("check").arg(program)))
+    }
+
+    fn verify(&self, check: &Finished) -> Verdict {
         let printed = format!("{}{}", check.stdout, check.stderr);
         if check.status != Some(0) {
             return Err(format!("expected status 0, got {:?}\n{printed}", check.status));

@@ -6,6 +6,6 @@ mod files;
 mod reported;
 
 pub use command::{Finished, Mode, binary, finish, finish_with_input, semblance, shared_cache};
-pub use expectation::{Advice, Expectation, Failure, Verdict};
+pub use expectation::{Advice, Expectation, Failure, Verdict, run_as_commented};
 pub use files::{Scratch, files_under, read, workspace_root};
 pub use reported::{Reported, reported_in};
