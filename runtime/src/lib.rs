@@ -1,1 +1,42 @@
-//! The runtime of Semblance.
+//! The runtime of Semblance, a small Lisp that compiles to Rust: its values, core library, front end and evaluator.
+
+/// Opens modules to the compiler and to generated code alone.
+macro_rules! private_modules {
+    ($($module:ident)+) => {
+        /// Not part of the public interface. It may change in any release.
+        #[doc(hidden)]
+        pub mod __private {
+            $(pub mod $module {
+                pub use crate::$module::*;
+            })+
+        }
+    };
+}
+
+mod diagnostic;
+mod fault;
+mod ir;
+mod library;
+mod limits;
+mod ops;
+mod output;
+mod program;
+mod source;
+mod stack;
+mod unwind;
+mod value;
+
+private_modules! {
+    diagnostic
+    fault
+    ir
+    library
+    limits
+    ops
+    output
+    program
+    source
+    stack
+    unwind
+    value
+}

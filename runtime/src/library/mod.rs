@@ -1,0 +1,63 @@
+//! The built-in functions and keyword operations. See [`builtins!`] for how one is declared.
+
+mod builtin;
+mod convert;
+
+use std::collections::HashMap;
+use std::sync::LazyLock;
+
+pub(crate) use builtin::builtins;
+pub use builtin::{Builtin, Effect, Run};
+pub use convert::{Arguments, Parameter, Returned};
+
+use crate::value::{Ref, Val};
+
+/// The built-ins of one module, which are one section of the reference.
+pub struct Group {
+    pub title: &'static str,
+    pub builtins: &'static [Builtin],
+}
+
+/// Lists every module that declares built-ins, by its path in the crate. Their Rust names must differ across all of them.
+macro_rules! groups {
+    ($($title:literal => $($module:ident)::+,)+) => {
+        pub static GROUPS: &[Group] = &[$(Group { title: $title, builtins: crate::$($module)::+::TABLE }),+];
+
+        /// Every built-in as a Rust function, for generated code.
+        pub mod calls {
+            $(pub use crate::$($module)::+::calls::*;)+
+        }
+
+        /// Every built-in as the code of a function value, for generated code.
+        pub mod functions {
+            $(pub use crate::$($module)::+::functions::*;)+
+        }
+
+        /// The keyword operation of lists, vectors, arrays and strings that has this name.
+        pub fn operation(keyword: &Val) -> Option<Run> {
+            None$(.or_else(|| crate::$($module)::+::operation(keyword)))+
+        }
+    };
+}
+
+pub(crate) mod core;
+
+groups! {
+    "Basics" => library::core,
+}
+
+pub fn all() -> impl Iterator<Item = &'static Builtin> {
+    GROUPS.iter().flat_map(|group| group.builtins)
+}
+
+/// Finds hidden built-ins and keyword operations too, by names that no symbol in a program has.
+pub fn lookup(name: &str) -> Option<&'static Builtin> {
+    static BY_NAME: LazyLock<HashMap<&str, &Builtin>> =
+        LazyLock::new(|| all().map(|builtin| (builtin.name, builtin)).collect());
+    BY_NAME.get(name).copied()
+}
+
+/// The keyword of a built-in that is an operation.
+pub(crate) const fn operation_keyword(name: &str) -> Option<Ref<'static>> {
+    if name.as_bytes()[0] == b':' { Some(Ref::keyword(name.split_at(1).1)) } else { None }
+}

@@ -1,0 +1,80 @@
+//! Every stated limit, and the fuel that stops a computation that runs too long.
+
+use std::cell::Cell;
+
+use crate::fault::{Fault, Kind, Outcome};
+
+/// Brackets within brackets, in source text or in what a macro gives.
+pub const MAX_NESTING: usize = 10_000;
+/// Macro calls within the expansions of macro calls.
+pub const MAX_EXPANSION_DEPTH: usize = 2_000;
+/// Files within included files.
+pub const MAX_INCLUDE_DEPTH: usize = 100;
+pub const MAX_INTEGER_BITS: u64 = 1 << 26;
+/// Items in a collection, or bytes in a string.
+pub const MAX_ITEMS: usize = 1 << 31;
+/// The stack of a program's main thread. Only the part that is used takes memory.
+pub const MAIN_STACK_BYTES: usize = 1 << 30;
+
+/// Requests from this size up are tried before they are relied on.
+const PROBED_BYTES: usize = 16 << 20;
+
+/// Checks that a collection of this many items may be made. Call it before any size that a program chooses.
+#[inline]
+pub fn reserve(items: usize, item_bytes: usize) -> Outcome<()> {
+    let bytes = items.saturating_mul(item_bytes);
+    if bytes >= PROBED_BYTES { reserve_large(items, bytes) } else { spend(items / 16) }
+}
+
+#[cold]
+fn reserve_large(items: usize, bytes: usize) -> Outcome<()> {
+    if items > MAX_ITEMS {
+        return Err(Fault::new(Kind::Limit, format!("a collection or string holds at most {MAX_ITEMS} items")));
+    }
+    spend(items / 16)?;
+    if crate::value::can_allocate(bytes) {
+        return Ok(());
+    }
+    Err(Fault::new(Kind::Limit, format!("there is not enough memory for {items} items")))
+}
+
+/// A size for a block's own fields. One that [`reserve`] should have refused ends the program.
+#[inline(always)]
+pub(crate) fn item_count(items: usize) -> u32 {
+    if items > MAX_ITEMS { crate::program::out_of_memory(items) } else { items as u32 }
+}
+
+pub(crate) fn grown_capacity(capacity: usize, needed: usize) -> u32 {
+    item_count(capacity.saturating_mul(2).clamp(4, MAX_ITEMS).max(needed))
+}
+
+const UNLIMITED: i64 = i64::MAX;
+
+thread_local! {
+    static FUEL: Cell<i64> = const { Cell::new(UNLIMITED) };
+}
+
+/// Counts work: a step for each call and round of a loop, and in proportion inside a long built-in.
+#[inline(always)]
+pub fn spend(steps: usize) -> Outcome<()> {
+    let left = FUEL.get().wrapping_sub(steps as i64);
+    FUEL.set(left);
+    if left < 0 { Err(out_of_fuel()) } else { Ok(()) }
+}
+
+#[cold]
+#[inline(never)]
+fn out_of_fuel() -> Fault {
+    FUEL.set(-1);
+    Fault::fatal(Kind::Limit, "the computation ran past its limit of steps")
+}
+
+/// Runs a computation that fails, in a way that it cannot catch, once it has spent this many steps.
+pub fn with_fuel<R>(steps: u64, computation: impl FnOnce() -> R) -> R {
+    let outer = FUEL.get();
+    let granted = outer.min(steps.try_into().unwrap_or(UNLIMITED));
+    FUEL.set(granted);
+    let result = computation();
+    FUEL.set(outer - (granted - FUEL.get().max(0)));
+    result
+}

@@ -1,0 +1,74 @@
+//! Standard output and standard error.
+//!
+//! A program that owns its process buffers its output, unless that goes to a terminal. Inside a Rust host, output
+//! goes straight to `std::io::stdout`, so that it keeps its order with `println!`.
+
+use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use crate::fault::{Fault, Kind, Outcome};
+
+const BUFFER_BYTES: usize = 64 << 10;
+
+struct Output {
+    owns_process: bool,
+    /// Has no capacity unless output is buffered, and never grows.
+    buffer: Vec<u8>,
+}
+
+static OUTPUT: Mutex<Output> = Mutex::new(Output { owns_process: false, buffer: Vec::new() });
+
+fn output() -> MutexGuard<'static, Output> {
+    OUTPUT.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Output {
+    fn send(&mut self, more: &[u8]) -> Outcome<()> {
+        let mut stdout = io::stdout().lock();
+        let written = stdout.write_all(&self.buffer).and_then(|()| stdout.write_all(more));
+        self.buffer.clear();
+        match written.and_then(|()| if self.owns_process || more.is_empty() { stdout.flush() } else { Ok(()) }) {
+            // Whoever reads the output has all they want, as `head` does.
+            Err(error) if error.kind() == ErrorKind::BrokenPipe && self.owns_process => std::process::exit(0),
+            Err(error) => Err(Fault::new(Kind::Io, format!("cannot write to standard output: {error}"))),
+            Ok(()) => Ok(()),
+        }
+    }
+}
+
+pub(crate) fn own_process() {
+    // Makes the standard library allocate its own buffer now, rather than when memory has run out.
+    let capacity = if io::stdout().is_terminal() { 0 } else { BUFFER_BYTES };
+    *output() = Output { owns_process: true, buffer: Vec::with_capacity(capacity) };
+}
+
+/// Writes text in one piece, whatever other threads write.
+pub fn write(text: &str) -> Outcome<()> {
+    let mut output = output();
+    if text.len() > output.buffer.capacity() - output.buffer.len() {
+        return output.send(text.as_bytes());
+    }
+    output.buffer.extend_from_slice(text.as_bytes());
+    Ok(())
+}
+
+pub fn flush() -> Outcome<()> {
+    output().send(&[])
+}
+
+/// Flushes without waiting or allocating, for when memory has run out.
+pub(crate) fn flush_in_emergency() {
+    if let Ok(output) = OUTPUT.try_lock() {
+        let _ = io::stdout().write_all(&output.buffer).and_then(|()| io::stdout().flush());
+    }
+}
+
+pub(crate) fn owns_process() -> bool {
+    OUTPUT.try_lock().map_or(true, |output| output.owns_process)
+}
+
+/// Writes to standard error, after all earlier output. There is nowhere to report a failure of that.
+pub fn write_error(text: &str) {
+    let _ = flush();
+    let _ = io::stderr().write_all(text.as_bytes());
+}

@@ -1,0 +1,73 @@
+//! The life of a program that owns its process: arguments, the main thread, and the ways it ends.
+
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::OnceLock;
+
+use crate::fault::{Fault, Outcome};
+use crate::{output, stack, unwind};
+
+static ARGUMENTS: OnceLock<Vec<String>> = OnceLock::new();
+static AT_END: OnceLock<fn()> = OnceLock::new();
+
+/// The arguments of the script, without its name. A Rust host has none.
+pub fn arguments() -> &'static [String] {
+    ARGUMENTS.get().map_or(&[], Vec::as_slice)
+}
+
+/// Sets the one thing to do after the top level has ended normally, which is to wait for futures.
+pub fn at_end(action: fn()) {
+    AT_END.get_or_init(|| action);
+}
+
+/// The `main` of an executable.
+pub fn run_executable(top_level: fn() -> Outcome) -> ExitCode {
+    let arguments = std::env::args_os().skip(1).map(|argument| argument.to_string_lossy().into_owned());
+    run_program(arguments.collect(), top_level)
+}
+
+/// Runs a program's top level on a large stack, and reports an error that it did not catch.
+pub fn run_program(arguments: Vec<String>, top_level: impl FnOnce() -> Outcome + Send) -> ExitCode {
+    ARGUMENTS.get_or_init(|| arguments);
+    output::own_process();
+    stack::on_large_stack(|| {
+        let finished = unwind::contain(top_level()).and_then(|result| {
+            // The process is about to end, which is faster than freeing.
+            std::mem::forget(result);
+            AT_END.get().into_iter().for_each(|action| action());
+            output::flush()
+        });
+        finished.map_or_else(|fault| report(&fault), |()| ExitCode::SUCCESS)
+    })
+}
+
+fn report(fault: &Fault) -> ExitCode {
+    if let Some(error) = fault.error() {
+        output::write_error(&error.report());
+    }
+    ExitCode::FAILURE
+}
+
+/// Ends the process at once, with its output written.
+pub fn exit(status: i32) -> ! {
+    match output::flush() {
+        Ok(()) => std::process::exit(status),
+        Err(fault) => {
+            report(&fault);
+            std::process::exit(1)
+        }
+    }
+}
+
+/// The last resort when an allocation that cannot fail does.
+#[cold]
+#[inline(never)]
+pub(crate) fn out_of_memory(bytes: usize) -> ! {
+    if !output::owns_process() {
+        let layout = std::alloc::Layout::array::<u8>(bytes).unwrap_or(std::alloc::Layout::new::<u8>());
+        std::alloc::handle_alloc_error(layout);
+    }
+    output::flush_in_emergency();
+    let _ = std::io::stderr().write_all(b"error[limit]: the program has run out of memory\n");
+    std::process::exit(1)
+}

@@ -1,0 +1,270 @@
+//! Arrays: mutable, growable and shared by reference.
+//!
+//! Where the compiler has proved that an array only ever holds doubles, or only booleans, it asks for unboxed
+//! storage. Nothing relies on that proof: storing any other value, or sharing the array, boxes the items.
+
+use std::cell::UnsafeCell;
+
+use super::block::{Block, Header, Kind};
+use super::buffer::Buffer;
+use super::{Ref, Val};
+use crate::fault::Outcome;
+
+#[repr(C)]
+pub struct Array {
+    /// Its kind always matches the variant of `items`.
+    header: Header,
+    items: UnsafeCell<Items>,
+}
+
+#[repr(u8)]
+enum Items {
+    Values(Buffer<Val>),
+    Doubles(Buffer<f64>),
+    Flags(Buffer<bool>),
+}
+
+// SAFETY: `repr(C)` with the header first, and the only type of its kinds.
+unsafe impl Block for Array {
+    const KIND: Kind = Kind::Array;
+
+    #[inline(always)]
+    fn accepts(kind: Kind) -> bool {
+        matches!(kind, Kind::Array | Kind::DoubleArray | Kind::FlagArray)
+    }
+}
+
+impl Items {
+    #[inline(always)]
+    fn len(&self) -> usize {
+        match self {
+            Self::Values(values) => values.len(),
+            Self::Doubles(doubles) => doubles.len(),
+            Self::Flags(flags) => flags.len(),
+        }
+    }
+
+    #[inline]
+    fn get(&self, index: usize) -> Option<Val> {
+        match self {
+            Self::Values(values) => values.get(index).cloned(),
+            Self::Doubles(doubles) => doubles.get(index).copied().map(Val::double),
+            Self::Flags(flags) => flags.get(index).copied().map(Val::bool),
+        }
+    }
+
+    /// Counts a negative index from the end.
+    #[inline]
+    fn position(&self, index: i64) -> Option<usize> {
+        let position = if index < 0 { index + self.len() as i64 } else { index };
+        usize::try_from(position).ok().filter(|&position| position < self.len())
+    }
+
+    fn into_array(self) -> Val {
+        let kind = match self {
+            Self::Values(_) => Kind::Array,
+            Self::Doubles(_) => Kind::DoubleArray,
+            Self::Flags(_) => Kind::FlagArray,
+        };
+        Val::allocate(Array { header: Header::new(kind), items: UnsafeCell::new(self) }, 0)
+    }
+}
+
+impl Array {
+    /// The closure must not enter a mutable block, nor drop a value that might.
+    #[inline(always)]
+    fn with<R>(&self, action: impl FnOnce(&mut Items) -> R) -> R {
+        let _guard = self.header.lock();
+        // SAFETY: the lock keeps other threads out, and the closures in this file do not come back in.
+        action(unsafe { &mut *self.items.get() })
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.with(|items| items.len())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// A negative index counts from the end.
+    #[inline]
+    pub fn get(&self, index: i64) -> Option<Val> {
+        self.with(|items| items.get(items.position(index)?))
+    }
+
+    /// Says whether there is such an item. A negative index counts from the end.
+    pub fn set(&self, index: i64, mut value: Val) -> bool {
+        self.make_room_for(&value);
+        self.with(|items| {
+            let Some(position) = items.position(index) else { return false };
+            match items {
+                Items::Values(values) => std::mem::swap(&mut values[position], &mut value),
+                Items::Doubles(doubles) => doubles[position] = value.as_double().unwrap_or_default(),
+                Items::Flags(flags) => flags[position] = value.is_true(),
+            }
+            true
+        })
+    }
+
+    #[inline]
+    pub fn push(&self, value: Val) -> Outcome<()> {
+        self.make_room_for(&value);
+        self.with(|items| match items {
+            Items::Values(values) => values.reserve_one().map(|()| values.push(value.clone())),
+            Items::Doubles(doubles) => doubles.reserve_one().map(|()| doubles.extend_with(value.as_double())),
+            Items::Flags(flags) => flags.reserve_one().map(|()| flags.extend_with(value.as_bool())),
+        })
+    }
+
+    #[inline]
+    pub fn pop(&self) -> Option<Val> {
+        self.with(|items| match items {
+            Items::Values(values) => values.pop(),
+            Items::Doubles(doubles) => doubles.pop().map(Val::double),
+            Items::Flags(flags) => flags.pop().map(Val::bool),
+        })
+    }
+
+    #[inline]
+    pub fn shift(&self) -> Option<Val> {
+        self.with(|items| match items {
+            Items::Values(values) => values.shift(),
+            Items::Doubles(doubles) => doubles.shift().map(Val::double),
+            Items::Flags(flags) => flags.shift().map(Val::bool),
+        })
+    }
+
+    /// The items at this moment, as a vector.
+    pub fn snapshot(&self) -> Val {
+        self.with(|items| match items {
+            Items::Values(values) => Val::vector(values.iter().cloned()),
+            Items::Doubles(doubles) => Val::vector(doubles.iter().copied().map(Val::double)),
+            Items::Flags(flags) => Val::vector(flags.iter().copied().map(Val::bool)),
+        })
+    }
+
+    /// Afterwards the storage can hold the value.
+    #[inline(always)]
+    fn make_room_for(&self, value: &Val) {
+        match self.header.kind() {
+            Kind::DoubleArray if value.is_double() => {}
+            Kind::FlagArray if value.as_bool().is_some() => {}
+            Kind::Array => self.header.admit(value),
+            _ => self.unpack(),
+        }
+    }
+
+    /// Boxes the items of an unboxed array, which is never a shared one.
+    #[cold]
+    pub(super) fn unpack(&self) {
+        self.with(|items| *items = Items::Values((0..items.len()).filter_map(|index| items.get(index)).collect()));
+        self.header.set_kind(Kind::Array);
+    }
+
+    /// # Safety
+    /// Nothing changes the array while the values are in use.
+    pub(super) unsafe fn held(&self) -> &[Val] {
+        // SAFETY: the caller's promise.
+        match unsafe { &*self.items.get() } {
+            Items::Values(values) => values,
+            _ => &[],
+        }
+    }
+
+    /// Frees the storage, and leaves the release of each value to the caller.
+    pub(super) fn dismantle(self, release: impl FnMut(&Val)) {
+        if let Items::Values(values) = self.items.into_inner() {
+            values.iter().for_each(release);
+            values.forget_items(self.header.is_shared());
+        }
+    }
+}
+
+impl<T> Buffer<T> {
+    fn extend_with(&mut self, item: Option<T>) {
+        item.into_iter().for_each(|item| self.push(item));
+    }
+}
+
+/// Runs an expression on the buffer of an array that is not shared and has the given storage.
+macro_rules! with_local {
+    ($value:expr, $kind:ident, $variant:ident($buffer:ident) => $action:expr) => {{
+        let array = $value.local_block::<Array>(Kind::$kind)?;
+        // SAFETY: no other thread reaches the array, its kind names the variant, and the action does not come back in.
+        let $buffer = unsafe {
+            let Items::$variant(buffer) = &mut *array.items.get() else { std::hint::unreachable_unchecked() };
+            buffer
+        };
+        $action
+    }};
+}
+
+/// The fast paths. Each gives `None` unless the value is an unshared array with that storage and that index.
+impl Ref<'_> {
+    #[inline(always)]
+    pub fn array_item(self, index: usize) -> Option<Val> {
+        with_local!(self, Array, Values(values) => values.get(index).cloned())
+    }
+
+    /// Also `None` unless the item is an integer held in the word.
+    #[inline(always)]
+    pub fn array_small(self, index: usize) -> Option<i64> {
+        with_local!(self, Array, Values(values) => values.get(index)?.as_small())
+    }
+
+    #[inline(always)]
+    pub fn array_double(self, index: usize) -> Option<f64> {
+        with_local!(self, DoubleArray, Doubles(doubles) => doubles.get(index).copied())
+    }
+
+    #[inline(always)]
+    pub fn array_flag(self, index: usize) -> Option<bool> {
+        with_local!(self, FlagArray, Flags(flags) => flags.get(index).copied())
+    }
+
+    /// Swaps an item with the given value.
+    #[inline(always)]
+    pub fn swap_array_item(self, index: usize, value: &mut Val) -> Option<()> {
+        with_local!(self, Array, Values(values) => values.get_mut(index).map(|item| std::mem::swap(item, value)))
+    }
+
+    #[inline(always)]
+    pub fn set_array_double(self, index: usize, value: f64) -> Option<()> {
+        with_local!(self, DoubleArray, Doubles(doubles) => doubles.get_mut(index).map(|item| *item = value))
+    }
+
+    #[inline(always)]
+    pub fn set_array_flag(self, index: usize, value: bool) -> Option<()> {
+        with_local!(self, FlagArray, Flags(flags) => flags.get_mut(index).map(|item| *item = value))
+    }
+}
+
+impl Val {
+    pub fn array(items: impl IntoIterator<Item = Val>) -> Self {
+        Items::Values(items.into_iter().collect()).into_array()
+    }
+
+    pub fn filled_array(length: usize, fill: &Val) -> Self {
+        Items::Values(Buffer::filled(length, fill)).into_array()
+    }
+
+    /// As [`Self::filled_array`], but unboxed if the fill allows it.
+    pub fn unboxed_filled_array(length: usize, fill: &Val) -> Self {
+        match (fill.as_double(), fill.as_bool()) {
+            (Some(double), _) => Items::Doubles(Buffer::filled(length, &double)).into_array(),
+            (_, Some(flag)) => Items::Flags(Buffer::filled(length, &flag)).into_array(),
+            _ => Self::filled_array(length, fill),
+        }
+    }
+
+    pub fn double_array(items: impl IntoIterator<Item = f64>) -> Self {
+        Items::Doubles(items.into_iter().collect()).into_array()
+    }
+
+    #[inline(always)]
+    pub fn as_array(&self) -> Option<&Array> {
+        self.block()
+    }
+}

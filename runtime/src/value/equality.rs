@@ -1,0 +1,160 @@
+//! What `=` means, and the exact order of numbers.
+
+use std::cmp::Ordering;
+
+use num_bigint::BigInt;
+use num_traits::FromPrimitive;
+
+use super::block::Kind;
+use super::{Map, Ref, Val};
+use crate::fault::Outcome;
+use crate::{limits, stack};
+
+/// How deep [`Val::equals_plainly`] looks.
+const PLAIN_DEPTH: u32 = 8;
+
+impl Val {
+    /// Fails only on data that is cyclic, or too deep for the stack.
+    #[inline(always)]
+    pub fn equals(&self, other: &Val) -> Outcome<bool> {
+        match self.equals_by_word(other) {
+            Some(answer) => Ok(answer),
+            None => equal_contents(self.by_ref(), other.by_ref()),
+        }
+    }
+
+    /// The answer, if the two words are enough to give it.
+    #[inline(always)]
+    pub fn equals_by_word(&self, other: &Val) -> Option<bool> {
+        let same = self.is(other);
+        if self.is_small() && other.is_small() || self.is_atom() || other.is_atom() {
+            return Some(same);
+        }
+        (self.is_nil() || other.is_nil()).then(|| self.is_nil() == other.is_nil())
+    }
+
+    /// Whether the value equals nothing but its own word: an immediate that is neither a number nor NIL.
+    #[inline(always)]
+    pub const fn is_atom(&self) -> bool {
+        self.word() & 0b111 == 0b100 && !self.is_nil()
+    }
+
+    /// The answer, if it can be had without entering a mutable block or recursing far.
+    #[inline(always)]
+    pub(super) fn equals_plainly(&self, other: &Val) -> Option<bool> {
+        self.equals_by_word(other).or_else(|| equal_plain_contents(self.by_ref(), other.by_ref(), PLAIN_DEPTH))
+    }
+
+    /// Orders two numbers by their exact values. `None` if either is NaN or no number.
+    pub fn compare_numbers(&self, other: &Val) -> Option<Ordering> {
+        match (self.as_double(), other.as_double()) {
+            (Some(left), Some(right)) => left.partial_cmp(&right),
+            (None, Some(right)) => compare_with_double(self, right),
+            (Some(left), None) => compare_with_double(other, left).map(Ordering::reverse),
+            (None, None) => Some(match (self.as_wide(), other.as_wide()) {
+                (Some(left), Some(right)) => left.cmp(&right),
+                (Some(_), None) => BigInt::ZERO.cmp(other.as_big()?),
+                (None, Some(_)) => self.as_big()?.cmp(&BigInt::ZERO),
+                (None, None) => self.as_big()?.cmp(other.as_big()?),
+            }),
+        }
+    }
+}
+
+fn compare_with_double(integer: &Val, double: f64) -> Option<Ordering> {
+    // Rounding keeps the order, so only a tie needs exact arithmetic.
+    let rounded = integer.to_double()?;
+    match rounded.partial_cmp(&double)? {
+        Ordering::Equal if double.is_infinite() => 0.0.partial_cmp(&double),
+        Ordering::Equal if double.abs() >= 2f64.powi(53) => Some((*integer.to_big()?).cmp(&BigInt::from_f64(double)?)),
+        order => Some(order),
+    }
+}
+
+/// What is left to do once two values have been looked at from the outside.
+enum Comparison {
+    Decided(bool),
+    Contents(Kind),
+}
+
+#[inline(always)]
+fn compare_outsides(left: Ref, right: Ref) -> Comparison {
+    if left.is_number() {
+        return Comparison::Decided(left.compare_numbers(&right) == Some(Ordering::Equal));
+    }
+    let general = |kind| if matches!(kind, Kind::DoubleArray | Kind::FlagArray) { Kind::Array } else { kind };
+    match (left.kind().map(general), right.kind().map(general)) {
+        _ if left.is(&right) => Comparison::Decided(true),
+        (Some(Kind::Text), Some(Kind::Text)) => Comparison::Decided(left.as_str() == right.as_str()),
+        (Some(kind @ (Kind::Pair | Kind::Vector | Kind::Map | Kind::Array)), Some(other)) if kind == other => {
+            Comparison::Contents(kind)
+        }
+        _ => Comparison::Decided(false),
+    }
+}
+
+/// Compares two lists, or two vectors, item by item.
+#[inline(always)]
+fn equal_items<E>(left: Ref, right: Ref, mut equal: impl FnMut(&Val, &Val) -> Result<bool, E>) -> Result<bool, E> {
+    if let (Some(left), Some(right)) = (left.as_vector(), right.as_vector()) {
+        if left.len() != right.len() {
+            return Ok(false);
+        }
+        for (left, right) in left.iter().zip(right) {
+            if !equal(left, right)? {
+                return Ok(false);
+            }
+        }
+        return Ok(true);
+    }
+    let (mut left, mut right) = (left.list_items(), right.list_items());
+    loop {
+        match (left.next(), right.next()) {
+            (None, None) => return Ok(true),
+            (Some(left), Some(right)) if equal(left, right)? => {}
+            _ => return Ok(false),
+        }
+    }
+}
+
+fn equal_plain_contents(left: Ref, right: Ref, depth: u32) -> Option<bool> {
+    match compare_outsides(left, right) {
+        Comparison::Decided(answer) => Some(answer),
+        Comparison::Contents(Kind::Pair | Kind::Vector) if depth > 0 => equal_items(left, right, |left, right| {
+            let inside = || equal_plain_contents(left.by_ref(), right.by_ref(), depth - 1);
+            left.equals_by_word(right).or_else(inside).ok_or(())
+        })
+        .ok(),
+        Comparison::Contents(_) => None,
+    }
+}
+
+#[inline(never)]
+fn equal_contents(left: Ref, right: Ref) -> Outcome<bool> {
+    if let Comparison::Decided(answer) = compare_outsides(left, right) {
+        return Ok(answer);
+    }
+    stack::check()?;
+    limits::spend(1)?;
+    if let (Some(left), Some(right)) = (left.as_map(), right.as_map()) {
+        return equal_maps(left, right);
+    }
+    if let (Some(left), Some(right)) = (left.as_array(), right.as_array()) {
+        return Ok(left.len() == right.len() && left.snapshot().equals(&right.snapshot())?);
+    }
+    equal_items(left, right, Val::equals)
+}
+
+#[inline(never)]
+fn equal_maps(left: &Map, right: &Map) -> Outcome<bool> {
+    if left.len() != right.len() {
+        return Ok(false);
+    }
+    for (key, value) in left.entries() {
+        match right.get(&key)? {
+            Some(other) if value.equals(&other)? => {}
+            _ => return Ok(false),
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,221 @@
+//! Memory for blocks: a free list per size on each thread, over the global allocator.
+//!
+//! Sizes are in words. Small blocks are carved from chunks that are never given back. Building with
+//! `--cfg semblance_system_heap` bypasses the lists, so that a memory checker sees every block.
+
+use std::alloc::{self, GlobalAlloc, Layout, System};
+use std::cell::Cell;
+use std::ptr::{self, NonNull};
+use std::sync::{Mutex, PoisonError};
+
+use crate::program::out_of_memory;
+
+pub const WORD: usize = 8;
+const LARGEST_LISTED: usize = if cfg!(semblance_system_heap) { 0 } else { 32 };
+const SIZES: usize = LARGEST_LISTED + 1;
+const CHUNK_WORDS: usize = 2048;
+/// How many blocks from other threads one thread collects before it offers them to all.
+const BATCH: u32 = 512;
+
+/// A free block, whose first word is the next one.
+struct Free {
+    next: *mut Free,
+}
+
+struct Lists {
+    free: [Cell<*mut Free>; SIZES],
+    /// Shared blocks may have come from another thread. Kept apart and counted, they cannot pile up on a consumer.
+    returned: [Cell<*mut Free>; SIZES],
+    returned_count: [Cell<u32>; SIZES],
+}
+
+/// A list that belongs to no thread.
+struct Spare(*mut Free);
+
+// SAFETY: the blocks of a free list are reachable through it alone.
+unsafe impl Send for Spare {}
+
+static SPARE: Mutex<[Vec<Spare>; SIZES]> = Mutex::new([const { Vec::new() }; SIZES]);
+
+/// Hands a thread's lists on when it ends.
+struct Bequest;
+
+thread_local! {
+    // It has no destructor, so that reaching it is a plain address calculation.
+    static LISTS: Lists = const {
+        Lists {
+            free: [const { Cell::new(ptr::null_mut()) }; SIZES],
+            returned: [const { Cell::new(ptr::null_mut()) }; SIZES],
+            returned_count: [const { Cell::new(0) }; SIZES],
+        }
+    };
+    static BEQUEST: Bequest = const { Bequest };
+}
+
+impl Drop for Bequest {
+    fn drop(&mut self) {
+        LISTS.with(|lists| {
+            for words in 0..SIZES {
+                offer(&lists.free[words], words);
+                offer(&lists.returned[words], words);
+            }
+        });
+    }
+}
+
+fn offer(list: &Cell<*mut Free>, words: usize) {
+    let first = list.replace(ptr::null_mut());
+    if !first.is_null() {
+        SPARE.lock().unwrap_or_else(PoisonError::into_inner)[words].push(Spare(first));
+    }
+}
+
+fn layout(words: usize) -> Layout {
+    Layout::array::<u64>(words).and_then(|layout| layout.align_to(WORD)).unwrap_or_else(|_| out_of_memory(usize::MAX))
+}
+
+/// Uninitialised memory for at least one word.
+#[inline(always)]
+pub fn allocate(words: usize) -> NonNull<u8> {
+    if words > LARGEST_LISTED {
+        return allocate_large(words);
+    }
+    LISTS.with(|lists| {
+        let block = NonNull::new(lists.free[words].get()).unwrap_or_else(|| refill(words));
+        // SAFETY: a block on a free list starts with the address of the next.
+        lists.free[words].set(unsafe { block.as_ref().next });
+        block.cast()
+    })
+}
+
+#[inline(never)]
+fn allocate_large(words: usize) -> NonNull<u8> {
+    // SAFETY: the size is not zero.
+    NonNull::new(unsafe { alloc::alloc(layout(words)) }).unwrap_or_else(|| out_of_memory(words * WORD))
+}
+
+/// Finds a list of blocks for a size that has run out.
+#[cold]
+#[inline(never)]
+fn refill(words: usize) -> NonNull<Free> {
+    // Fails only while the thread is ending, when the few blocks left over are lost.
+    let _ = BEQUEST.try_with(|_| ());
+    let returned = LISTS.with(|lists| {
+        lists.returned_count[words].set(0);
+        lists.returned[words].replace(ptr::null_mut())
+    });
+    let spare = || NonNull::new(SPARE.lock().unwrap_or_else(PoisonError::into_inner)[words].pop()?.0);
+    NonNull::new(returned).or_else(spare).unwrap_or_else(|| carve(words))
+}
+
+fn carve(words: usize) -> NonNull<Free> {
+    let chunk = allocate_large(CHUNK_WORDS);
+    let mut next = ptr::null_mut();
+    for index in (0..CHUNK_WORDS / words).rev() {
+        // SAFETY: the block lies inside the new chunk.
+        unsafe {
+            let block = chunk.add(index * words * WORD).cast::<Free>();
+            block.write(Free { next });
+            next = block.as_ptr();
+        }
+    }
+    chunk.cast()
+}
+
+/// # Safety
+/// The memory came from [`allocate`] with this size, and is not used again.
+#[inline(always)]
+pub unsafe fn free(memory: NonNull<u8>, words: usize) {
+    if words > LARGEST_LISTED {
+        // SAFETY: the caller's promise.
+        return unsafe { alloc::dealloc(memory.as_ptr(), layout(words)) };
+    }
+    let block = memory.cast::<Free>();
+    // SAFETY: the block is ours, and holds at least a word.
+    LISTS.with(|lists| unsafe { block.write(Free { next: lists.free[words].replace(block.as_ptr()) }) });
+}
+
+/// Frees memory that another thread may have allocated.
+///
+/// # Safety
+/// As for [`free`].
+#[inline(never)]
+pub unsafe fn free_shared(memory: NonNull<u8>, words: usize) {
+    if words > LARGEST_LISTED {
+        // SAFETY: the caller's promise.
+        return unsafe { free(memory, words) };
+    }
+    let block = memory.cast::<Free>();
+    LISTS.with(|lists| {
+        // SAFETY: the block is ours, and holds at least a word.
+        unsafe { block.write(Free { next: lists.returned[words].replace(block.as_ptr()) }) };
+        let count = lists.returned_count[words].get() + 1;
+        lists.returned_count[words].set(count % BATCH);
+        if count == BATCH || (count == 1 && BEQUEST.try_with(|_| ()).is_err()) {
+            offer(&lists.returned[words], words);
+        }
+    });
+}
+
+/// Moves memory to a larger block.
+///
+/// # Safety
+/// As for [`free`].
+pub unsafe fn grow(memory: NonNull<u8>, words: usize, new_words: usize) -> NonNull<u8> {
+    // SAFETY: the caller's promise, and the new block is the larger.
+    unsafe {
+        if words > LARGEST_LISTED {
+            let moved = alloc::realloc(memory.as_ptr(), layout(words), layout(new_words).size());
+            return NonNull::new(moved).unwrap_or_else(|| out_of_memory(new_words * WORD));
+        }
+        let moved = allocate(new_words);
+        moved.copy_from_nonoverlapping(memory, words * WORD);
+        free(memory, words);
+        moved
+    }
+}
+
+/// Whether the system would grant this many bytes at present.
+pub fn can_allocate(bytes: usize) -> bool {
+    let Ok(layout) = Layout::from_size_align(bytes.max(1), WORD) else { return false };
+    // SAFETY: the size is not zero, and the memory is freed as it was allocated.
+    unsafe {
+        // Unless the address is seen to be used, the optimiser assumes success and drops the request.
+        let memory = std::hint::black_box(System.alloc(layout));
+        if !memory.is_null() {
+            System.dealloc(memory, layout);
+        }
+        !memory.is_null()
+    }
+}
+
+/// The system's allocator, except that running out ends the program with its output written and an `error[limit]`.
+/// For executables only: a library must leave its host's allocator alone.
+pub struct Allocator;
+
+fn granted(memory: *mut u8, bytes: usize) -> *mut u8 {
+    if memory.is_null() { out_of_memory(bytes) } else { memory }
+}
+
+// SAFETY: every request goes to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Allocator {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        granted(unsafe { System.alloc(layout) }, layout.size())
+    }
+
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
+    }
+
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        granted(unsafe { System.realloc(memory, layout, new_size) }, new_size)
+    }
+
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promise.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}

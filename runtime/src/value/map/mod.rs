@@ -1,0 +1,187 @@
+//! Maps: mutable, shared by reference, and ordered by insertion.
+
+mod table;
+
+use std::cell::UnsafeCell;
+
+use table::{Search, Table, Verdict};
+
+use super::block::{Block, Header, Kind};
+use super::{Ref, Val};
+use crate::fault::Outcome;
+
+#[repr(C)]
+pub struct Map {
+    header: Header,
+    table: UnsafeCell<Table>,
+}
+
+// SAFETY: `repr(C)` with the header first, and the only type of its kind.
+unsafe impl Block for Map {
+    const KIND: Kind = Kind::Map;
+}
+
+/// Methods that take a key fail only as [`Val::equals`] and [`Val::hash`] do, or at a limit.
+impl Map {
+    /// The closure must not enter a mutable block, nor drop a value that might.
+    #[inline(always)]
+    fn with<R>(&self, action: impl FnOnce(&mut Table) -> R) -> R {
+        let _guard = self.header.lock();
+        // SAFETY: the lock keeps other threads out, and the closures in this file do not come back in.
+        action(unsafe { &mut *self.table.get() })
+    }
+
+    /// Finds a key's position and acts on it, as one atomic step. The action also gets the key's hash.
+    #[inline(always)]
+    fn at_key<R>(&self, key: &Val, mut action: impl FnMut(&mut Table, Option<usize>, u32) -> R) -> Outcome<R> {
+        let hash = key.hash()?;
+        let mut verdicts = Vec::new();
+        loop {
+            let attempt = self.with(|table| match table.search(key, hash, &verdicts) {
+                Search::Done(position) => Ok(action(table, position, hash)),
+                Search::Undecided(candidate) => Err(candidate),
+            });
+            match attempt {
+                Ok(result) => return Ok(result),
+                // Comparing keys that hold maps or arrays takes their locks, so it is done outside ours.
+                Err(candidate) => verdicts.push(Verdict { equal: candidate.equals(key)?, candidate }),
+            }
+        }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.with(|table| table.len())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    pub fn get(&self, key: &Val) -> Outcome<Option<Val>> {
+        self.at_key(key, |table, position, _| position.map(|position| table.value(position).clone()))
+    }
+
+    pub fn contains(&self, key: &Val) -> Outcome<bool> {
+        self.at_key(key, |_, position, _| position.is_some())
+    }
+
+    pub fn insert(&self, key: &Val, mut value: Val) -> Outcome<()> {
+        self.header.admit(key);
+        self.header.admit(&value);
+        let filled = self.at_key(key, |table, position, hash| match position {
+            Some(position) => {
+                std::mem::swap(table.value(position), &mut value);
+                Ok(())
+            }
+            None => table.push(key, hash, &mut value),
+        });
+        filled?
+    }
+
+    /// Gives the value that the key had.
+    pub fn remove(&self, key: &Val) -> Outcome<Option<Val>> {
+        let removed = self.at_key(key, |table, position, _| position.map(|position| table.remove(position)))?;
+        Ok(removed.map(|(_, value)| value))
+    }
+
+    /// The keys and values at this moment, in order.
+    pub fn entries(&self) -> Vec<(Val, Val)> {
+        self.with(|table| {
+            let mut entries = Vec::with_capacity(table.len());
+            entries.extend(table.entries().map(|entry| (entry.key.clone(), entry.value.clone())));
+            entries
+        })
+    }
+
+    /// The keys at this moment, as a list.
+    pub fn keys(&self) -> Val {
+        self.with(|table| Val::list(table.entries().map(|entry| entry.key.clone())))
+    }
+
+    /// The values at this moment, as a list.
+    pub fn values(&self) -> Val {
+        self.with(|table| Val::list(table.entries().map(|entry| entry.value.clone())))
+    }
+
+    /// A new map with the same entries.
+    pub fn copy(&self) -> Val {
+        self.with(|table| table.clone()).into_map()
+    }
+
+    /// # Safety
+    /// Nothing changes the map while the values are in use.
+    pub(super) unsafe fn held(&self) -> &[Val] {
+        // SAFETY: the caller's promise.
+        unsafe { (*self.table.get()).held() }
+    }
+
+    /// Frees the storage, and leaves the release of each key and value to the caller.
+    pub(super) fn dismantle(self, release: impl FnMut(&Val)) {
+        let table = self.table.into_inner();
+        table.held().iter().for_each(release);
+        table.forget_entries(self.header.is_shared());
+    }
+}
+
+impl Table {
+    #[inline(always)]
+    fn into_map(self) -> Val {
+        Val::allocate(Map { header: Header::new(Kind::Map), table: UnsafeCell::new(self) }, 0)
+    }
+}
+
+/// The fast paths. Each gives `None` unless the value is a map that is not shared.
+impl Ref<'_> {
+    /// The action must not come back in.
+    #[inline(always)]
+    fn with_local_table<R>(self, action: impl FnOnce(&mut Table) -> Option<R>) -> Option<R> {
+        // SAFETY: no other thread reaches the map, and the closures in this file do not come back in.
+        action(unsafe { &mut *self.local_block::<Map>(Kind::Map)?.table.get() })
+    }
+
+    /// The value of a key, if that very word is the key at the given position.
+    #[inline(always)]
+    pub fn field_at(self, position: usize, key: Ref) -> Option<Val> {
+        self.with_local_table(|table| table.field_at(position, key).map(|value| value.clone()))
+    }
+
+    /// Swaps the value that [`Self::field_at`] would find with the given one.
+    #[inline(always)]
+    pub fn swap_field_at(self, position: usize, key: Ref, value: &mut Val) -> Option<()> {
+        self.with_local_table(|table| table.field_at(position, key).map(|field| std::mem::swap(field, value)))
+    }
+
+    /// The position of an [atom](Val::is_atom) among the keys of a small map.
+    #[inline(always)]
+    pub fn field_position(self, key: Ref) -> Option<usize> {
+        self.with_local_table(|table| table.field_position(key))
+    }
+}
+
+impl Val {
+    pub fn empty_map() -> Self {
+        Table::with_capacity(0).into_map()
+    }
+
+    /// Of two equal keys the first keeps its place and the last gives the value.
+    pub fn map(entries: impl IntoIterator<Item = (Val, Val)>) -> Outcome {
+        let entries = entries.into_iter();
+        let value = Table::with_capacity(entries.size_hint().0).into_map();
+        if let Some(map) = value.as_map() {
+            entries.into_iter().try_for_each(|(key, value)| map.insert(&key, value))?;
+        }
+        Ok(value)
+    }
+
+    /// A map whose keys are different [atoms](Val::is_atom).
+    #[inline(always)]
+    pub fn record<const N: usize>(fields: [(Ref<'static>, Val); N]) -> Self {
+        Table::record(fields).into_map()
+    }
+
+    #[inline(always)]
+    pub fn as_map(&self) -> Option<&Map> {
+        self.block()
+    }
+}

@@ -1,0 +1,61 @@
+//! Values whose behaviour is written in Rust: errors, futures, and whatever a library or a host adds.
+
+use std::any::{Any, TypeId};
+use std::fmt;
+
+use super::block::{Block, Header, Kind};
+use super::{Ref, Val};
+use crate::fault::{Fault, Outcome};
+
+/// An opaque value, equal only to itself. It holds other values as [`super::Shared`].
+pub trait Object: Any + Send + Sync {
+    /// What `type-of` says, without the colon.
+    fn type_name(&self) -> &'static str;
+
+    fn print(&self, out: &mut dyn fmt::Write) -> fmt::Result {
+        write!(out, "#<{}>", self.type_name())
+    }
+
+    /// Answers `(this args…)`.
+    fn call(&self, this: &Val, _args: &mut [Val]) -> Outcome {
+        Err(Fault::not_callable(this))
+    }
+}
+
+#[repr(C)]
+pub struct Foreign {
+    header: Header,
+    /// Kept beside the object, so that a downcast makes no call.
+    type_id: TypeId,
+    object: Box<dyn Object>,
+}
+
+// SAFETY: `repr(C)` with the header first, and the only type of its kind.
+unsafe impl Block for Foreign {
+    const KIND: Kind = Kind::Object;
+}
+
+impl<'a> Ref<'a> {
+    #[inline(always)]
+    pub fn object<T: Object>(self) -> Option<&'a T> {
+        let foreign = self.block::<Foreign>().filter(|foreign| foreign.type_id == TypeId::of::<T>())?;
+        // SAFETY: the object has that type.
+        Some(unsafe { &*std::ptr::from_ref::<dyn Object>(&*foreign.object).cast::<T>() })
+    }
+}
+
+impl Val {
+    pub fn object<T: Object>(object: T) -> Self {
+        let (header, type_id) = (Header::new(Kind::Object), TypeId::of::<T>());
+        Self::allocate(Foreign { header, type_id, object: Box::new(object) }, 0)
+    }
+
+    pub fn as_object(&self) -> Option<&dyn Object> {
+        Some(&*self.block::<Foreign>()?.object)
+    }
+
+    #[inline(always)]
+    pub fn downcast<T: Object>(&self) -> Option<&T> {
+        self.by_ref().object()
+    }
+}
