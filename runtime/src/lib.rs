@@ -14,6 +14,7 @@ macro_rules! private_modules {
 }
 
 mod diagnostic;
+mod eval;
 mod fault;
 mod ir;
 mod library;
@@ -28,6 +29,7 @@ mod value;
 
 private_modules! {
     diagnostic
+    eval
     fault
     ir
     library
