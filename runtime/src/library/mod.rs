@@ -41,9 +41,17 @@ macro_rules! groups {
 }
 
 pub(crate) mod core;
+pub(crate) mod format;
+pub(crate) mod math;
+pub(crate) mod numbers;
+pub(crate) mod operators;
 
 groups! {
     "Basics" => library::core,
+    "Operators" => library::operators,
+    "Numbers" => library::numbers,
+    "Mathematics" => library::math,
+    "Formatting" => library::format,
 }
 
 pub fn all() -> impl Iterator<Item = &'static Builtin> {

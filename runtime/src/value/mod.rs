@@ -127,6 +127,12 @@ impl Val {
         self.word() & word::TAG_BITS == 0
     }
 
+    /// Whether the value is a block that nothing else refers to.
+    #[inline]
+    pub fn is_unique(&self) -> bool {
+        self.by_ref().header().is_some_and(block::Header::is_unique)
+    }
+
     /// Moves the value out and leaves NIL.
     #[inline(always)]
     pub const fn take(&mut self) -> Self {
