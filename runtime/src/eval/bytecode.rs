@@ -147,9 +147,18 @@ pub struct Update {
     /// Of the variable itself or, with `in_cell`, of its cell.
     pub location: Location,
     pub in_cell: bool,
-    /// The window holds the operands of `+`. Otherwise it holds a call of `:append` or `:with`.
-    pub is_sum: bool,
-    pub operands: Gather,
+    pub kind: UpdateKind,
+    pub operands: Window,
+}
+
+/// As in [`crate::ops::Change`], except that `Add` takes any number of operands.
+#[derive(Clone, Copy)]
+pub enum UpdateKind {
+    Add,
+    Subtract,
+    Multiply,
+    Append,
+    With,
 }
 
 /// One round of a loop. Its state is in [`Step::STATE`] registers, and it jumps back while there are elements.

@@ -57,7 +57,7 @@ impl<'a> Access<'a> {
             | UnaryBuiltin(unary, _) => Self::new(unary.to, [&mut unary.from]),
             GetCell(to, cell) => Self::new(*to, []).reading(holder(*cell)),
             SetCell(cell, from) => Self::new(NOWHERE, [from]).reading(holder(*cell)),
-            Update(update) => Self::gather(update.operands).reading(holder(update.location)),
+            Update(update) => Self::new(NOWHERE, []).reading(all_of(update.operands) | holder(update.location)),
             Closure(to, captures) => captures.iter().copied().map(holder).fold(Self::new(*to, []), Self::reading),
             CallCell(gather, cell) => Self::gather(*gather).reading(holder(*cell)),
             Vector(gather)

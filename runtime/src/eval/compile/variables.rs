@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Capture, Compiler, DISCARD, Target, temporary};
-use crate::eval::bytecode::{Gather, Input, Location, NOWHERE, Op, Register, Unary, Update};
+use crate::eval::bytecode::{Input, Location, Op, Register, Unary, Update, UpdateKind};
 use crate::ir::{Expr, FunctionId, Home, Node, Program, Usage, VarId};
 use crate::value::{Ref, Val};
 
@@ -181,27 +181,31 @@ impl Compiler<'_> {
     fn update(&mut self, variable: VarId, value: &Expr, target: Target) -> bool {
         let is_old = |expr: &Expr| matches!(expr.node, Node::Get(read) if read == variable);
         let is_keyword = |expr, name| self.known(expr).is_some_and(|value| value.is(&Ref::keyword(name)));
-        let from = match &value.node {
-            Node::CallBuiltin(builtin, args) if builtin.name == "+" && args.len() > 1 && is_old(&args[0]) => {
-                if self.known(&args[1]).is_some_and(Val::is_number) {
-                    return false;
-                }
-                self.window(args)
-            }
-            Node::Call(head, args) if is_old(head) => match args.as_slice() {
-                [name, _] if is_keyword(name, "append") => self.window([&**head].into_iter().chain(args)),
-                [name, _, _] if is_keyword(name, "with") => self.window([&**head].into_iter().chain(args)),
+        let (kind, old, operands) = match &value.node {
+            Node::CallBuiltin(builtin, args) => match (builtin.name, args.as_slice()) {
+                // A counter has nothing to reuse.
+                ("+" | "-", [_, step]) if self.known(step).is_some_and(Val::is_number) => return false,
+                ("+", [old, _, ..]) => (UpdateKind::Add, old, &args[1..]),
+                ("-", [old, _]) => (UpdateKind::Subtract, old, &args[1..]),
+                ("*", [old, _]) => (UpdateKind::Multiply, old, &args[1..]),
+                _ => return false,
+            },
+            Node::Call(old, args) => match args.as_slice() {
+                [name, _] if is_keyword(name, "append") => (UpdateKind::Append, &**old, &args[1..]),
+                [name, _, _] if is_keyword(name, "with") => (UpdateKind::With, &**old, &args[1..]),
                 _ => return false,
             },
             _ => return false,
         };
-        let (location, in_cell) = (self.location(variable), self.has_cell(variable));
-        let is_sum = matches!(value.node, Node::CallBuiltin(..));
-        let to = if target == DISCARD { NOWHERE } else { from.start };
-        let update = Update { location, in_cell, is_sum, operands: Gather { to, from } };
+        let in_cell = self.has_cell(variable);
+        if !is_old(old) {
+            return false;
+        }
+        let operands = self.window([old].into_iter().chain(operands));
+        let update = Update { location: self.location(variable), in_cell, kind, operands };
         self.out.emit_at(Op::Update(update), value.span, None);
         if target != DISCARD {
-            self.deliver(temporary(to), target);
+            self.read(variable, target);
         }
         true
     }

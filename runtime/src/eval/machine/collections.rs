@@ -4,14 +4,12 @@ use super::Context;
 use super::registers::{Operand, store};
 use crate::eval::bytecode::{Binary, Input, Register, Ternary, Unary};
 use crate::fault::Outcome;
-use crate::ops;
+use crate::ops::{self, Change};
 use crate::value::{Ref, Val};
 
 const HEAD: Ref = Ref::keyword("head");
 const TAIL: Ref = Ref::keyword("tail");
 const LENGTH: Ref = Ref::keyword("length");
-const APPEND: Ref = Ref::keyword("append");
-const WITH: Ref = Ref::keyword("with");
 const SET: Ref = Ref::keyword("set!");
 
 #[inline(always)]
@@ -112,16 +110,14 @@ pub fn length(op: &Unary, registers: &mut [Val], context: Context) -> Outcome<()
 
 #[inline(never)]
 pub fn append(op: &Binary, registers: &mut [Val]) -> Outcome<()> {
-    let result = super::update::change(&mut [op.left.owned(registers), APPEND.owned(), op.right.owned(registers)])?;
-    store(registers, op.to, result);
-    Ok(())
+    let (receiver, item) = (op.left.owned(registers), op.right.owned(registers));
+    ops::changed(receiver, Change::Append(item.by_ref())).map(|result| store(registers, op.to, result))
 }
 
 #[inline(never)]
 pub fn with(op: &Ternary, registers: &mut [Val]) -> Outcome<()> {
-    let [receiver, key, value] = [op.receiver, op.key, op.value].map(|input| input.owned(registers));
-    store(registers, op.to, super::update::change(&mut [receiver, WITH.owned(), key, value])?);
-    Ok(())
+    let [receiver, index, item] = [op.receiver, op.key, op.value].map(|input| input.owned(registers));
+    ops::changed(receiver, Change::With(index.by_ref(), item.by_ref())).map(|result| store(registers, op.to, result))
 }
 
 #[inline(always)]

@@ -4,7 +4,7 @@ use super::registers::{Operand, store};
 use super::{Context, builtin};
 use crate::eval::bytecode::{Binary, Branch, Unary};
 use crate::fault::Outcome;
-use crate::library;
+use crate::ops;
 use crate::value::{Ref, Val};
 
 pub trait Arithmetic {
@@ -14,7 +14,7 @@ pub trait Arithmetic {
 }
 
 macro_rules! arithmetic {
-    ($($name:ident: $small:expr, $double:expr, $general:literal;)+) => {$(
+    ($($name:ident: $small:expr, $double:expr, $general:path;)+) => {$(
         pub struct $name;
 
         impl Arithmetic for $name {
@@ -30,20 +30,20 @@ macro_rules! arithmetic {
 
             #[inline(always)]
             fn general(left: Val, right: Val) -> Outcome {
-                apply($general, &[left, right])
+                $general(left, right)
             }
         }
     )+};
 }
 
 arithmetic! {
-    Sum: Val::small_sum, |x, y| Some(x + y), "+";
-    Difference: Val::small_difference, |x, y| Some(x - y), "-";
-    Product: Val::small_product, |x, y| Some(x * y), "*";
-    Ratio: |_, _| None, |x, y| Some(x / y), "/";
-    Quotient: by_positive(i64::wrapping_div), |_, _| None, "quot";
-    Remainder: by_positive(i64::wrapping_rem), |_, _| None, "%";
-    Modulus: by_positive(i64::rem_euclid), |_, _| None, "mod";
+    Sum: Val::small_sum, |x, y| Some(x + y), ops::add;
+    Difference: Val::small_difference, |x, y| Some(x - y), ops::subtract;
+    Product: Val::small_product, |x, y| Some(x * y), ops::multiply;
+    Ratio: |_, _| None, |x, y| Some(x / y), ops::divide;
+    Quotient: by_positive(i64::wrapping_div), |_, _| None, ops::quotient;
+    Remainder: by_positive(i64::wrapping_rem), |_, _| None, ops::remainder;
+    Modulus: by_positive(i64::rem_euclid), |_, _| None, ops::modulo;
 }
 
 #[inline(always)]
@@ -126,8 +126,4 @@ fn compare_in_general<R: Operand>(op: &Branch<R>, registers: &mut [Val], context
     op.left.release(registers);
     op.right.release(registers);
     Ok(answer?.is_true())
-}
-
-pub fn apply(name: &str, operands: &[Val]) -> Outcome {
-    (library::lookup(name).expect("the library has every operator").run)(operands)
 }
