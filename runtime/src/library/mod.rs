@@ -2,6 +2,9 @@
 
 mod builtin;
 mod convert;
+pub(crate) mod sequence;
+mod sort;
+pub(crate) mod text_builder;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -9,6 +12,8 @@ use std::sync::LazyLock;
 pub(crate) use builtin::builtins;
 pub use builtin::{Builtin, Effect, Run};
 pub use convert::{Arguments, Parameter, Returned};
+pub use sequence::{Collector, detached};
+pub use sort::sort_by_keys;
 
 use crate::value::{Ref, Val};
 
@@ -40,18 +45,34 @@ macro_rules! groups {
     };
 }
 
+pub(crate) mod arrays;
+pub(crate) mod collections;
 pub(crate) mod core;
 pub(crate) mod format;
+pub(crate) mod maps;
 pub(crate) mod math;
 pub(crate) mod numbers;
+pub(crate) mod operations;
 pub(crate) mod operators;
+pub(crate) mod printing;
+pub(crate) mod program;
+pub(crate) mod strings;
+pub(crate) mod types;
 
 groups! {
     "Basics" => library::core,
     "Operators" => library::operators,
     "Numbers" => library::numbers,
     "Mathematics" => library::math,
+    "Operations on lists, vectors and arrays" => library::operations,
+    "Arrays" => library::arrays,
+    "Collections" => library::collections,
+    "Maps" => library::maps,
+    "Strings" => library::strings,
     "Formatting" => library::format,
+    "Types" => library::types,
+    "Output" => library::printing,
+    "Program" => library::program,
 }
 
 pub fn all() -> impl Iterator<Item = &'static Builtin> {
