@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 
 use num_bigint::BigInt;
-use num_traits::ToPrimitive;
+use num_traits::{Signed, ToPrimitive};
 
 use super::block::{Block, Header, Kind};
 use super::{Ref, Val};
@@ -178,7 +178,12 @@ impl Val {
     }
 
     fn large_to_double(&self) -> Option<f64> {
-        self.as_wide().map(|n| n as f64).or_else(|| self.as_big()?.to_f64())
+        let Some(big) = self.as_big() else { return self.as_wide().map(|n| n as f64) };
+        // `BigInt::to_f64` overlooks some low bits when it breaks a tie. Here they all count, in the last bit kept.
+        let dropped = big.bits() - u64::from(u64::BITS);
+        let top = (big.magnitude() >> dropped).to_u64()? | u64::from(big.trailing_zeros()? < dropped);
+        let magnitude = top as f64 * 2f64.powi(dropped.min(f64::MAX_EXP as u64) as i32);
+        Some(if big.is_negative() { -magnitude } else { magnitude })
     }
 
     #[inline(always)]

@@ -132,6 +132,9 @@ fn a_big_integer_becomes_the_nearest_double() {
     let (even, half) = (two_to(300), two_to(300 - 53));
     let converted = |n: BigInt| add(Val::big(n), Val::double(0.0)).unwrap().as_double().unwrap();
     assert_eq!(converted(&even + &half), 2f64.powi(300));
+    assert_eq!(converted(two_to(1024) - two_to(970) - 1), f64::MAX);
+    assert_eq!(converted(two_to(970) - two_to(1024)), f64::NEG_INFINITY);
+    assert_eq!(converted(two_to(5000)), f64::INFINITY);
     for low in 0..300 - 53 {
         assert_eq!(converted(&even + &half + two_to(low)), 2f64.powi(300).next_up(), "{low}");
     }
