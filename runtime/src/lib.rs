@@ -16,6 +16,7 @@ macro_rules! private_modules {
 mod diagnostic;
 mod eval;
 mod fault;
+mod futures;
 mod ir;
 mod library;
 mod limits;

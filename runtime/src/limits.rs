@@ -15,6 +15,10 @@ pub const MAX_INTEGER_BITS: u64 = 1 << 26;
 pub const MAX_ITEMS: usize = 1 << 31;
 /// The stack of a program's main thread. Only the part that is used takes memory.
 pub const MAIN_STACK_BYTES: usize = 1 << 30;
+/// The stack that each future can count on.
+pub const FUTURE_STACK_BYTES: usize = 30 << 20;
+/// Futures that run or wait at once. Any number more may be queued, and start as those end.
+pub const MAX_FUTURE_THREADS: usize = 1024;
 
 /// Requests from this size up are tried before they are relied on.
 const PROBED_BYTES: usize = 16 << 20;

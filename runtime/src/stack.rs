@@ -17,6 +17,8 @@ const UNKNOWN: usize = usize::MAX;
 thread_local! {
     /// The lowest address that calls may reach. Stacks grow down on every platform that Rust supports.
     static FLOOR: Cell<usize> = const { Cell::new(UNKNOWN) };
+    /// The floor, when [`within`] has not raised it.
+    static THREAD_FLOOR: Cell<usize> = const { Cell::new(UNKNOWN) };
 }
 
 #[inline(always)]
@@ -55,11 +57,29 @@ fn check_closely() -> Outcome<()> {
 
 fn set_floor(end: usize) {
     FLOOR.set(end + ((position() - end) / 4).clamp(16 << 10, LARGEST_MARGIN));
+    THREAD_FLOOR.set(FLOOR.get());
 }
 
 fn guarded<R>(bytes: usize, work: impl FnOnce() -> R) -> R {
     set_floor(position() - bytes);
     work()
+}
+
+/// Runs work with just this much of the thread's stack. `None` if the thread has less left.
+pub fn within<R>(bytes: usize, work: impl FnOnce() -> R) -> Option<R> {
+    /// Puts the floor back, even after a panic in a host's code.
+    struct Outer(usize);
+
+    impl Drop for Outer {
+        fn drop(&mut self) {
+            FLOOR.set(self.0);
+        }
+    }
+
+    check().ok()?;
+    let floor = position().checked_sub(bytes).filter(|&floor| floor >= THREAD_FLOOR.get())?;
+    let _outer = Outer(FLOOR.replace(floor));
+    Some(work())
 }
 
 /// Starts a thread with a guarded stack of at least a megabyte.

@@ -73,6 +73,7 @@ groups! {
     "Types" => library::types,
     "Output" => library::printing,
     "Program" => library::program,
+    "Futures" => futures,
 }
 
 pub fn all() -> impl Iterator<Item = &'static Builtin> {

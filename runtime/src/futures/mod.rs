@@ -1,0 +1,94 @@
+//! Futures, the threads that run them, and the lock of `sync`.
+
+mod lock;
+mod pool;
+mod task;
+#[cfg(test)]
+mod tests;
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use task::Task;
+
+use crate::fault::{Fault, Kind, Outcome};
+use crate::library::builtins;
+use crate::value::{Object, Val};
+use crate::{output, program};
+
+builtins! {
+    /// Waits for a future and gives its value, or NIL if it failed. Any other value is given back.
+    /// (async/await (async/run (+ 1 2))) ; => 3
+    "async/await" => await_future(future) Any -> ANY;
+    /// Whether `async/await` would give its value without waiting.
+    /// (let ((sum (async/run (+ 1 2)))) (async/await sum) (async/check sum)) ; => T
+    "async/check" => check_future(future) Io -> BOOL;
+    /// Waits for a future and gives its error, or NIL if it did not fail.
+    /// ((async/error (async/run (/ 1 0))) :kind) ; => :division-by-zero
+    "async/error" => future_error(future) Any -> OBJECT | NIL;
+    /// Sleeps, and gives T.
+    /// (async/delay 1) ; => T
+    "async/delay" => delay(milliseconds) Io -> BOOL;
+    "#spawn" => spawn(function &args) Spawns -> OBJECT;
+    "#sync-enter" => sync_enter() Io -> NIL;
+    "#sync-leave" => sync_leave() Io -> NIL;
+}
+
+struct Future(Arc<Task>);
+
+impl Object for Future {
+    fn type_name(&self) -> &'static str {
+        "future"
+    }
+}
+
+/// No code of the program's runs under these mutexes, so a panic cannot have left one half changed.
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+fn spawn(function: &Val, args: &[Val]) -> Outcome {
+    program::at_end(finish);
+    let task = Task::new(function, args);
+    pool::submit(Arc::clone(&task))?;
+    Ok(Val::object(Future(task)))
+}
+
+fn finish() {
+    pool::wait_for_all();
+    task::report_unawaited_failures();
+}
+
+fn await_future(future: &Val) -> Outcome {
+    let Some(Future(task)) = future.downcast() else { return Ok(future.clone()) };
+    Ok(task.wait()?.as_deref().cloned().unwrap_or_default())
+}
+
+fn check_future(future: &Val) -> bool {
+    future.downcast().is_none_or(|Future(task)| task.has_ended())
+}
+
+fn future_error(future: &Val) -> Outcome<Option<Val>> {
+    let Some(Future(task)) = future.downcast() else { return Ok(None) };
+    Ok(task.wait()?.as_ref().err().map(|error| Val::clone(error)))
+}
+
+fn delay(milliseconds: f64) -> Outcome<bool> {
+    if milliseconds.is_nan() || milliseconds < 0.0 {
+        let message = format!("`async/delay` cannot sleep for {} milliseconds", Val::double(milliseconds).brief());
+        return Err(Fault::new(Kind::Value, message));
+    }
+    // Whoever reads the output through a pipe should not have to wait for it too.
+    output::flush()?;
+    let duration = Duration::try_from_secs_f64(milliseconds / 1000.0).unwrap_or(Duration::MAX);
+    pool::blocking(|| std::thread::sleep(duration));
+    Ok(true)
+}
+
+fn sync_enter() {
+    lock::enter();
+}
+
+fn sync_leave() {
+    lock::leave();
+}

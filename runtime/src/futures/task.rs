@@ -1,0 +1,113 @@
+//! One future's call, from the queue to its result.
+
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::thread::{self, ThreadId};
+use std::time::Duration;
+
+use super::{locked, pool};
+use crate::fault::{ErrorValue, Fault, Kind, Outcome};
+use crate::limits::FUTURE_STACK_BYTES;
+use crate::value::{Shared, Val};
+use crate::{ops, output, stack, unwind};
+
+/// How often a worker that waits for a queued task looks whether any other thread can still run it.
+const POLL: Duration = Duration::from_millis(1);
+
+/// A future's value, or its error.
+pub type Ending = Result<Shared, Shared>;
+
+pub struct Task {
+    /// The function, then its arguments.
+    call: Mutex<Vec<Shared>>,
+    runner: OnceLock<ThreadId>,
+    ending: OnceLock<Ending>,
+    awaited: AtomicBool,
+}
+
+/// The tasks that have failed, some of which have been awaited since.
+static FAILED: Mutex<Vec<Arc<Task>>> = Mutex::new(Vec::new());
+
+impl Task {
+    pub fn new(function: &Val, args: &[Val]) -> Arc<Self> {
+        let call = Mutex::new([function].into_iter().chain(args).cloned().map(Shared::new).collect());
+        Arc::new(Self { call, runner: OnceLock::new(), ending: OnceLock::new(), awaited: AtomicBool::new(false) })
+    }
+
+    /// Makes this thread the one that must [run](Self::run) the task, unless there is one already.
+    pub fn claim(&self) -> bool {
+        self.runner.set(thread::current().id()).is_ok()
+    }
+
+    pub fn is_claimed(&self) -> bool {
+        self.runner.get().is_some()
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.ending.get().is_some()
+    }
+
+    pub fn run(self: &Arc<Self>) {
+        let mut call: Vec<_> = std::mem::take(&mut *locked(&self.call)).into_iter().map(Shared::into_inner).collect();
+        let work =
+            move || call.split_first_mut().map_or(Ok(Val::NIL), |(function, args)| ops::call(function.by_ref(), args));
+        // A panic in a host's function must not leave those who wait for the future waiting for ever.
+        let outcome = panic::catch_unwind(AssertUnwindSafe(|| unwind::isolated(work)))
+            .unwrap_or_else(|_| Err(Fault::new(Kind::Value, "a Rust function panicked in this future")));
+        let ending = outcome.map(Shared::new).map_err(|fault| {
+            self.note_failure();
+            Shared::new(fault.into_error_value().unwrap_or_default())
+        });
+        self.ending.get_or_init(|| ending);
+    }
+
+    fn note_failure(self: &Arc<Self>) {
+        // A host has no end of the program at which to report it.
+        if output::owns_process() {
+            let mut failed = locked(&FAILED);
+            if failed.len() == failed.capacity() {
+                failed.retain(|task| !task.awaited.load(Ordering::Relaxed));
+                let kept = failed.len();
+                failed.reserve(kept);
+            }
+            failed.push(Arc::clone(self));
+        }
+    }
+
+    pub fn wait(self: &Arc<Self>) -> Outcome<&Ending> {
+        self.awaited.store(true, Ordering::Relaxed);
+        // Running the task here spares a thread for each level of futures that await others.
+        stack::within(FUTURE_STACK_BYTES, || self.run_if_queued());
+        if let Some(ending) = self.ending.get() {
+            return Ok(ending);
+        }
+        if self.runner.get() == Some(&thread::current().id()) {
+            return Err(Fault::new(Kind::Value, "a future cannot wait for itself, or for one that waits for it"));
+        }
+        while pool::is_worker() && !self.is_claimed() {
+            pool::blocking(|| thread::sleep(POLL));
+            if pool::is_exhausted() {
+                // Every worker may be waiting like this one, and a short stack is better than none.
+                stack::check()?;
+                self.run_if_queued();
+            }
+        }
+        Ok(self.ending.get().unwrap_or_else(|| pool::blocking(|| self.ending.wait())))
+    }
+
+    fn run_if_queued(self: &Arc<Self>) {
+        if !self.is_claimed() && self.claim() {
+            self.run();
+            pool::note_ended();
+        }
+    }
+}
+
+pub fn report_unawaited_failures() {
+    let failed = std::mem::take(&mut *locked(&FAILED));
+    let unawaited = failed.iter().filter(|task| !task.awaited.load(Ordering::Relaxed));
+    for error in unawaited.filter_map(|task| task.ending.get()?.as_ref().err()?.downcast::<ErrorValue>()) {
+        output::write_error(&format!("{}note: this error ended a future that nothing awaited\n", error.report()));
+    }
+}
