@@ -1,12 +1,8 @@
 //! `format`, whose placeholders are a subset of Rust's.
 
-use std::fmt::Write;
-
-use num_traits::Signed;
-
 use super::builtins;
+use super::text_builder::TextBuilder;
 use crate::fault::{Fault, Kind, Outcome};
-use crate::limits;
 use crate::value::Val;
 
 builtins! {
@@ -16,14 +12,14 @@ builtins! {
     "format" => format(template &values) Pure -> STRING;
 }
 
-fn format(template: &str, values: &[Val]) -> Outcome<String> {
-    let mut out = String::with_capacity(template.len() + 8 * values.len());
+fn format(template: &str, values: &[Val]) -> Outcome {
+    let mut out = TextBuilder::default();
     let (mut rest, mut placeholders) = (template, 0);
     while let Some(brace) = rest.find(['{', '}']) {
-        out.push_str(&rest[..brace]);
+        out.push(&rest[..brace])?;
         rest = &rest[brace..];
         if rest.starts_with("{{") || rest.starts_with("}}") {
-            out.push_str(&rest[..1]);
+            out.push(&rest[..1])?;
             rest = &rest[2..];
             continue;
         }
@@ -38,11 +34,11 @@ fn format(template: &str, values: &[Val]) -> Outcome<String> {
         let (placeholders, values) = (counted(placeholders, "placeholder"), counted(values.len(), "value"));
         return Err(Fault::new(Kind::Value, format!("the template has {placeholders}, but `format` got {values}")));
     }
-    out.push_str(rest);
-    Ok(out)
+    out.push(rest)?;
+    Ok(out.finish())
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Alignment {
     Left,
     Centre,
@@ -57,7 +53,7 @@ enum Style {
     Radix(u32),
 }
 
-#[derive(Default)]
+#[derive(Default, PartialEq, Eq)]
 struct Placeholder {
     fill: Option<char>,
     alignment: Option<Alignment>,
@@ -122,57 +118,61 @@ impl Placeholder {
         Ok(has_point == self.precision.is_some())
     }
 
-    fn write(&self, value: &Val, out: &mut String) -> Outcome<()> {
-        let start = out.len();
-        self.write_unpadded(value, out)?;
-        let is_nan = value.as_double().is_some_and(f64::is_nan);
-        if self.plus && value.is_number() && !is_nan && !out[start..].starts_with('-') {
-            out.insert(start, '+');
+    fn write(&self, value: &Val, out: &mut TextBuilder) -> Outcome<()> {
+        if *self == Self::default() {
+            return out.display(value);
         }
-        let missing = usize::from(self.width) - out[start..].chars().take(self.width.into()).count();
-        if missing > 0 {
-            self.pad(out, start, missing, value.is_number());
-        }
-        crate::ops::arith::collection::reserve_more(start, out.len() - start, 1)
+        let mut unpadded = TextBuilder::default();
+        self.write_unpadded(value, &mut unpadded)?;
+        let (sign, body) = self.sign_and_body(value, unpadded.as_str());
+        let width = usize::from(self.width);
+        let missing = width.saturating_sub(sign.len() + body.chars().take(width).count());
+        let usual = if value.is_number() { Alignment::Right } else { Alignment::Left };
+        let (before, zeros) = match self.alignment.unwrap_or(usual) {
+            _ if self.zeros && value.is_number() => (0, missing),
+            Alignment::Left => (0, 0),
+            Alignment::Centre => (missing / 2, 0),
+            Alignment::Right => (missing, 0),
+        };
+        let mut encoded = [0; 4];
+        let fill = &*self.fill.unwrap_or(' ').encode_utf8(&mut encoded);
+        let pieces = [(fill, before), (sign, 1), ("0", zeros), (body, 1), (fill, missing - before - zeros)];
+        pieces
+            .into_iter()
+            .flat_map(|(piece, count)| std::iter::repeat_n(piece, count))
+            .try_for_each(|piece| out.push(piece))
     }
 
-    fn write_unpadded(&self, value: &Val, out: &mut String) -> Outcome<()> {
-        let start = out.len();
+    fn write_unpadded(&self, value: &Val, out: &mut TextBuilder) -> Outcome<()> {
         let finite = value.as_double().filter(|x| x.is_finite());
-        // Writing to a string cannot fail.
-        let _ = match (self.style, self.precision.map(usize::from), finite) {
+        match (self.style, self.precision.map(usize::from), finite) {
             (Style::Radix(radix), ..) => {
                 let n = value.to_big().ok_or_else(|| Fault::expected("format", "an integer for `x` or `b`", value))?;
-                write!(out, "{}{}", if n.is_negative() { "-" } else { "" }, n.magnitude().to_str_radix(radix))
+                out.push(&n.to_str_radix(radix))
             }
-            (_, Some(precision), Some(x)) => write!(out, "{x:.precision$}"),
+            (_, Some(precision), Some(x)) => out.push(&format!("{x:.precision$}")),
             // Whether a quotient is an integer depends on the data, so its column must look the same either way.
-            (_, Some(precision @ 1..), _) if value.is_int() => write!(out, "{}.{:0<precision$}", value.display(), ""),
-            (Style::Repr, ..) => value.repr().write_to(out),
-            (Style::Display, ..) => value.display().write_to(out),
-        };
-        if let Some(precision) = self.precision.filter(|_| self.style == Style::Display && !value.is_number())
-            && let Some((end, _)) = out[start..].char_indices().nth(precision.into())
-        {
-            out.truncate(start + end);
+            (_, Some(precision @ 1..), _) if value.is_int() => {
+                out.display(value)?;
+                out.push(&format!(".{:0<precision$}", ""))
+            }
+            (Style::Repr, ..) => out.print(value.repr()),
+            (Style::Display, ..) => out.display(value),
         }
-        limits::spend(1)
     }
 
-    /// Adds the missing characters around the text from `start` on.
-    fn pad(&self, out: &mut String, start: usize, missing: usize, is_number: bool) {
-        if self.zeros && is_number {
-            let after_sign = start + usize::from(out[start..].starts_with(['+', '-']));
-            return out.insert_str(after_sign, &"0".repeat(missing));
+    /// Only a number has a sign. The text of anything else is cut to the precision.
+    fn sign_and_body<'a>(&self, value: &Val, text: &'a str) -> (&'static str, &'a str) {
+        if !value.is_number() {
+            let longest = self.precision.filter(|_| self.style == Style::Display);
+            let cut = longest.and_then(|longest| text.char_indices().nth(longest.into()));
+            return ("", cut.map_or(text, |(end, _)| &text[..end]));
         }
-        let before = match self.alignment.unwrap_or(if is_number { Alignment::Right } else { Alignment::Left }) {
-            Alignment::Left => 0,
-            Alignment::Centre => missing / 2,
-            Alignment::Right => missing,
-        };
-        let fill = |count| std::iter::repeat_n(self.fill.unwrap_or(' '), count);
-        out.insert_str(start, &fill(before).collect::<String>());
-        out.extend(fill(missing - before));
+        match text.strip_prefix('-') {
+            Some(magnitude) => ("-", magnitude),
+            None if self.plus && !value.as_double().is_some_and(f64::is_nan) => ("+", text),
+            None => ("", text),
+        }
     }
 }
 
@@ -180,10 +180,14 @@ impl Placeholder {
 mod tests {
     use super::*;
 
+    fn filled(template: &str, values: &[Val]) -> String {
+        format(template, values).unwrap().display().to_string()
+    }
+
     macro_rules! same_as_rust {
         ($convert:path, $values:expr, $($template:literal)+) => {
             for value in $values {
-                $(assert_eq!(format($template, &[$convert(value)]).unwrap(), format!($template, value));)+
+                $(assert_eq!(filled($template, &[$convert(value)]), format!($template, value));)+
             }
         };
     }
@@ -199,7 +203,7 @@ mod tests {
     #[test]
     fn integers_take_a_precision_and_keep_their_sign_in_any_radix() {
         let values = [5, 5, -255].map(Val::small);
-        assert_eq!(format("{:.2} {:.0} {:05x}", &values).unwrap(), "5.00 5 -00ff");
+        assert_eq!(filled("{:.2} {:.0} {:05x}", &values), "5.00 5 -00ff");
     }
 
     #[test]

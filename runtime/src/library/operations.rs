@@ -177,7 +177,7 @@ fn with_added(arguments: &[Val], action: impl FnOnce(Items) -> Outcome) -> Outco
     action(lone.as_ref().map_or(Items::Slice(arguments.iter()), Sequence::iter))
 }
 
-fn concatenate(shape: Shape, front: Items, back: Items) -> Outcome {
+pub(crate) fn concatenate(shape: Shape, front: Items, back: Items) -> Outcome {
     if let (Shape::List, Items::Linked(back)) = (shape, &back) {
         shape.reserve(front.clone().count())?;
         return Ok(in_front_of(front, back.rest().owned()));

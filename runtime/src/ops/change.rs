@@ -4,6 +4,7 @@ use super::arith::Ring;
 use super::arith::collection::reserve_more;
 use super::{add, call, multiply, subtract};
 use crate::fault::Outcome;
+use crate::library::sequence::Items;
 use crate::value::{Cell, Ref, Text, Val};
 
 /// What is done to a value `v`.
@@ -130,9 +131,9 @@ impl<'a> Edit<'a> {
     fn plan_for_vector(length: usize, change: &'a Change) -> Outcome<Option<Self>> {
         let (edit, added) = match change {
             Change::Add(more) | Change::Append(more) if more.is_list() || more.is_vector() => {
-                (Self::PushItems(more), items(more).count())
+                (Self::PushItems(more), Items::of(more).count())
             }
-            Change::Append(item) if item.as_array().is_none() && item.as_map().is_none() => (Self::PushItem(item), 1),
+            Change::Append(item) if item.as_array().is_none() => (Self::PushItem(item), 1),
             Change::With(index, item) => {
                 let index = index.as_small().map(|index| if index < 0 { index + length as i64 } else { index });
                 let index = index.and_then(|index| usize::try_from(index).ok()).filter(|&index| index < length);
@@ -149,16 +150,11 @@ impl<'a> Edit<'a> {
         match self {
             Self::PushText(more) => target.push_text(more),
             Self::PushItem(item) => target.push_item(item.clone()),
-            Self::PushItems(more) => items(more).for_each(|item| target.push_item(item.clone())),
+            Self::PushItems(more) => Items::of(more).for_each(|item| target.push_item(item.clone())),
             Self::Replace(index, item) => _ = target.replace_item(index, item.clone()),
             Self::Integer(operation, operand) => *target = operation.on_big(target.take(), operand.clone()),
         }
     }
-}
-
-/// The items of a list or vector.
-fn items(sequence: &Val) -> impl Iterator<Item = &Val> {
-    sequence.as_vector().unwrap_or_default().iter().chain(sequence.by_ref().list_items())
 }
 
 #[cfg(test)]

@@ -1,39 +1,24 @@
 //! `+`, `-` and `*` on strings, lists, vectors, arrays and maps. The result has the type of the left operand.
 
-use std::borrow::Cow;
-
 use crate::fault::{Fault, Outcome};
-use crate::value::{ListBuilder, Map, Val, View};
+use crate::library::Parameter;
+use crate::library::operations::concatenate;
+use crate::library::sequence::{Collector, Sequence};
+use crate::value::{Map, Val};
 use crate::{limits, stack};
 
-const SEQUENCE: &str = "a list, vector or array";
+const FACTOR: &str = "a number, list, vector or array";
 /// Up to this many items to leave out are searched one by one, and more are hashed.
 const SEARCHED_ITEMS: usize = 8;
 
-/// The items of a list, vector or array, at this moment.
-pub fn items(sequence: &Val) -> Option<Cow<'_, [Val]>> {
-    match sequence.view() {
-        View::Vector(items) => Some(Cow::Borrowed(items)),
-        View::List(items) => Some(items.cloned().collect()),
-        View::Array(array) => array.snapshot().as_vector().map(|items| Cow::Owned(items.to_vec())),
-        _ => None,
-    }
-}
-
-/// A list, vector or array, whichever the model is.
-fn like(model: &Val, items: impl IntoIterator<Item = Val>) -> Val {
-    match model.view() {
-        View::List(_) => Val::list(items),
-        View::Array(_) => Val::array(items),
-        _ => Val::vector(items),
-    }
-}
-
 /// Converts each item of a list, vector or array, or else the value itself.
 pub fn convert_each(value: &Val, convert: impl Fn(&Val) -> Outcome) -> Outcome {
-    let Some(items) = items(value) else { return convert(value) };
-    limits::reserve(items.len(), size_of::<Val>())?;
-    Ok(like(value, items.iter().map(convert).collect::<Outcome<Vec<_>>>()?))
+    let Some(items) = Sequence::of(value) else { return convert(value) };
+    let mut converted = Collector::new(items.shape, items.reserve_copy()?);
+    for item in items.iter() {
+        converted.push(convert(item)?);
+    }
+    Ok(converted.finish())
 }
 
 /// Checks the limits for growth in place. Storage doubles, so the whole size counts only at each power of two.
@@ -58,55 +43,53 @@ pub(super) fn join(mut left: Val, right: &Val) -> Outcome {
     if let Some(map) = left.as_map() {
         return edited_copy("+", map, right, |copy, key, value| copy.insert(key, value));
     }
-    let own = items(&left).ok_or_else(|| Fault::expected("+", "a number, a string or a collection", &left))?;
-    if left.is_list() && right.is_list() {
-        limits::reserve(own.len(), size_of::<[Val; 3]>())?;
-        let mut list = ListBuilder::new();
-        own.into_owned().into_iter().for_each(|item| list.push(item));
-        return Ok(list.finish_with(right.clone()));
-    }
-    let more = items(right).ok_or_else(|| mismatch("+", SEQUENCE, &left, right))?;
-    if left.is_vector() && left.is_unique() {
-        reserve_more(own.len(), more.len(), size_of::<Val>())?;
+    if let (Some(length), true, Some(more)) =
+        (left.as_vector().map(<[Val]>::len), left.is_unique(), Sequence::of(right))
+    {
+        reserve_more(length, more.iter().count(), size_of::<Val>())?;
         more.iter().for_each(|item| left.push_item(item.clone()));
         return Ok(left);
     }
-    limits::reserve(own.len() + more.len(), size_of::<Val>())?;
-    Ok(like(&left, own.iter().chain(&*more).cloned()))
+    let own = Sequence::of(&left).ok_or_else(|| Fault::expected("+", "a number, a string or a collection", &left))?;
+    let more = Sequence::of(right).ok_or_else(|| mismatch("+", Sequence::EXPECTED, &left, right))?;
+    concatenate(own.shape, own.iter(), more.iter())
 }
 
 pub(super) fn without(left: &Val, right: &Val) -> Outcome {
     if let Some(map) = left.as_map() {
         return edited_copy("-", map, right, |copy, key, _| copy.remove(key).map(drop));
     }
-    let own = items(left).ok_or_else(|| Fault::expected("-", "a number or a collection", left))?;
-    let unwanted = items(right).ok_or_else(|| mismatch("-", SEQUENCE, left, right))?;
-    limits::spend(own.len() + unwanted.len())?;
-    let hashed = (unwanted.len() > SEARCHED_ITEMS).then(|| Val::map(unwanted.iter().map(|key| (key.clone(), Val::T))));
+    let own = Sequence::of(left).ok_or_else(|| Fault::expected("-", "a number or a collection", left))?;
+    let unwanted = Sequence::of(right).ok_or_else(|| mismatch("-", Sequence::EXPECTED, left, right))?;
+    let count = unwanted.iter().count();
+    limits::spend(own.reserve_copy()? + count)?;
+    let hashed = (count > SEARCHED_ITEMS).then(|| Val::map(unwanted.iter().map(|key| (key.clone(), Val::T))));
     let hashed = hashed.transpose()?;
-    let mut kept = Vec::new();
-    for item in &*own {
+    let mut kept = Collector::for_some(left);
+    for item in own.iter() {
         let is_unwanted = match hashed.as_ref().and_then(Val::as_map) {
             Some(set) => set.contains(item)?,
             None => unwanted.iter().try_fold(false, |found, other| Outcome::Ok(found || item.equals(other)?))?,
         };
-        kept.extend((!is_unwanted).then(|| item.clone()));
+        if !is_unwanted {
+            kept.push(item.clone());
+        }
     }
-    Ok(like(left, kept))
+    Ok(kept.finish())
 }
 
 /// Each item times a number, or every pair of an item from each side.
 pub(super) fn product(left: &Val, right: &Val) -> Outcome {
-    let own = items(left).ok_or_else(|| Fault::expected("*", "a number, list, vector or array", left))?;
+    let own = Sequence::of(left).ok_or_else(|| Fault::expected("*", FACTOR, left))?;
     if right.is_number() {
         stack::check()?;
         return convert_each(left, |item| super::multiply(item.clone(), right.clone()));
     }
-    let others = items(right).ok_or_else(|| mismatch("*", "a number, list, vector or array", left, right))?;
+    let others = Sequence::of(right).ok_or_else(|| mismatch("*", FACTOR, left, right))?;
     // A slot in the result, and a list of two.
-    limits::reserve(own.len().saturating_mul(others.len()), size_of::<[Val; 7]>())?;
+    limits::reserve(own.iter().count().saturating_mul(others.iter().count()), size_of::<[Val; 7]>())?;
     let pairs = own.iter().flat_map(|item| others.iter().map(|other| Val::list_of([item.clone(), other.clone()])));
-    Ok(like(left, pairs))
+    Ok(own.shape.collect(pairs))
 }
 
 /// A copy of a map, edited once for each entry of another.

@@ -151,6 +151,21 @@ fn a_big_integer_that_nothing_else_holds_is_reused_on_either_side() {
 }
 
 #[test]
+fn collections_keep_the_type_of_the_left_operand() {
+    let numbers = |range: std::ops::Range<i64>| range.map(Val::small);
+    let shown = |outcome: Outcome| outcome.unwrap().repr().to_string();
+    assert_eq!(shown(add(Val::list(numbers(0..2)), Val::vector(numbers(1..3)))), "(0 1 1 2)");
+    assert_eq!(shown(add(Val::vector(numbers(0..2)), Val::array(numbers(1..3)))), "[0 1 1 2]");
+    assert_eq!(shown(subtract(Val::array(numbers(0..3)), Val::list([Val::double(1.0)]))), "#array[0 2]");
+    assert_eq!(shown(subtract(Val::vector(numbers(0..30)), Val::list(numbers(1..29)))), "[0 29]");
+    assert_eq!(shown(multiply(Val::list(numbers(1..3)), Val::double(0.5))), "(0.5 1.0)");
+    assert_eq!(shown(multiply(Val::vector(numbers(1..3)), Val::list([Val::T]))), "[(1 T) (2 T)]");
+    let map = |key, value| Val::map([(Val::small(key), Val::small(value)), (Val::T, Val::small(value))]).unwrap();
+    assert_eq!(shown(add(map(1, 2), map(3, 4))), "{1 2 T 4 3 4}");
+    assert_eq!(shown(subtract(map(1, 2), map(3, 4))), "{1 2}");
+}
+
+#[test]
 fn huge_results_are_refused_and_long_work_takes_fuel() {
     let (one, limit) = (Val::small(1), MAX_INTEGER_BITS as i64);
     let half = shift_left(one.clone(), Val::int(limit / 2 + 1)).unwrap();
