@@ -17,6 +17,7 @@ mod diagnostic;
 mod eval;
 mod fault;
 mod futures;
+mod front;
 mod ir;
 mod library;
 mod limits;
@@ -25,6 +26,7 @@ mod output;
 mod program;
 mod source;
 mod stack;
+mod syntax;
 mod unwind;
 mod value;
 
@@ -32,6 +34,7 @@ private_modules! {
     diagnostic
     eval
     fault
+    front
     ir
     library
     limits
@@ -40,6 +43,7 @@ private_modules! {
     program
     source
     stack
+    syntax
     unwind
     value
 }

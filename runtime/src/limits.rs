@@ -8,8 +8,16 @@ use crate::fault::{Fault, Kind, Outcome};
 pub const MAX_NESTING: usize = 10_000;
 /// Macro calls within the expansions of macro calls.
 pub const MAX_EXPANSION_DEPTH: usize = 2_000;
+/// Forms in what a macro gives, or in what `eval` is given.
+pub const MAX_EXPANSION_SIZE: usize = 1 << 22;
+/// Steps that a macro may take at compile time. One that needs more is expanded when its call runs.
+pub const MAX_STEPS_AHEAD_OF_TIME: u64 = 5_000_000;
+/// Passes that the front end makes over a program, each to correct what the last assumed.
+pub const MAX_PASSES: usize = 64;
 /// Files within included files.
 pub const MAX_INCLUDE_DEPTH: usize = 100;
+/// Includes in a whole program.
+pub const MAX_INCLUDES: usize = 100_000;
 pub const MAX_INTEGER_BITS: u64 = 1 << 26;
 /// Items in a collection, or bytes in a string.
 pub const MAX_ITEMS: usize = 1 << 31;

@@ -80,7 +80,7 @@ pub struct Expr {
 #[derive(Clone, Debug)]
 pub enum Node {
     /// In written text: deeply immutable data that a literal can spell, or [`Val::UNBOUND`] as the operand of a
-    /// `Let`, `Set` or `Recur`. In code made at run time: any value.
+    /// `Let`, `Set` or `Recur`, or as a branch of that operand. In code made at run time: any value.
     Const(Val),
     /// A built-in function as a value.
     Builtin(&'static Builtin),

@@ -74,6 +74,8 @@ groups! {
     "Output" => library::printing,
     "Program" => library::program,
     "Futures" => futures,
+    "Code as data" => front::support,
+    "Code made at run time" => front::late,
 }
 
 pub fn all() -> impl Iterator<Item = &'static Builtin> {

@@ -1,0 +1,193 @@
+//! Lowering a form inside the blocks of a running program.
+
+use super::frame::Frame;
+use super::site::Site;
+use crate::fault::Outcome;
+use crate::front::binding::{Declaration, State};
+use crate::front::build;
+use crate::front::fallback::Way;
+use crate::front::lookup::{End, Meaning};
+use crate::front::lowerer::{Fate, Lowerer, Position};
+use crate::front::scope::{Kind, ScopeId};
+use crate::front::support::Macro;
+use crate::ir::{Expr, Home, LabelId, Node, VarId};
+use crate::source::Span;
+use crate::syntax::{Form, FormId, Name};
+use crate::value::Val;
+
+/// What a form is to the site that runs it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Task {
+    /// What a macro has given.
+    Expansion,
+    /// A list whose head has turned out to be no macro.
+    Call,
+    Eval,
+    /// A name, to be read if a variable has it.
+    Resolve,
+}
+
+pub(in crate::front) struct Context {
+    /// Outwards.
+    frames: Vec<Frame>,
+    externals: Vec<External>,
+    /// The list that is known not to be a macro call.
+    decided: Option<FormId>,
+    /// Leaves the code with a [`Way`] and a value.
+    result: Option<LabelId>,
+    /// How many of the sources are those of the running program.
+    pub inherited_sources: usize,
+}
+
+/// Something of the running program that lowered code needs. Frames are counted outwards.
+#[derive(Clone)]
+pub(super) enum External {
+    Variable { frame: usize, name: Name, held: Held },
+    Frame(usize),
+    Token(usize),
+    Function,
+}
+
+/// All that lowering assumes of a variable's value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Held {
+    Nothing,
+    Value,
+    Macro { written: bool },
+}
+
+impl Held {
+    fn by(frame: &Frame, name: &Name) -> Self {
+        let value = frame.cell(name).and_then(|cell| Some(cell.as_cell()?.get())).filter(Val::is_bound);
+        let Some(value) = value else { return Self::Nothing };
+        Macro::named(&value, name.as_str()).map_or(Self::Value, |found| Self::Macro { written: found.written })
+    }
+}
+
+impl External {
+    /// Whether it is still as it was when the code was lowered.
+    pub fn holds(&self, frames: &[Frame]) -> bool {
+        match self {
+            Self::Variable { frame, name, held } => Held::by(&frames[*frame], name) == *held,
+            _ => true,
+        }
+    }
+
+    pub fn cell(&self, frames: &[Frame], function: &Val) -> Outcome {
+        Ok(Val::cell(match self {
+            Self::Variable { frame, name, .. } => return frames[*frame].cell_or_new(name),
+            Self::Frame(frame) => frames[*frame].0.clone(),
+            Self::Token(frame) => frames[*frame].token(),
+            Self::Function => function.clone(),
+        }))
+    }
+}
+
+impl Context {
+    pub(super) fn new(frames: Vec<Frame>, inherited_sources: usize) -> Self {
+        Self { frames, externals: Vec::new(), decided: None, result: None, inherited_sources }
+    }
+}
+
+impl Lowerer<'_, '_> {
+    fn context(&mut self) -> &mut Context {
+        self.late.as_mut().unwrap_or_else(|| unreachable!("only code made at run time has frames around it"))
+    }
+
+    /// Lowers a form as the whole program, and gives what its external cells stand for.
+    pub(super) fn run_time_code(&mut self, form: &Form, task: Task, site: &Site) -> Vec<External> {
+        let span = form.span();
+        self.enter_frames(span);
+        self.functions[0].name = site.function.clone();
+        self.context().decided = (task == Task::Call).then(|| form.id());
+        self.here.includes = site.includes;
+        self.here.expansions = site.expansions + usize::from(task == Task::Expansion);
+        let body = match (task, form.as_symbol()) {
+            (Task::Eval, _) => self.block(Kind::Plain, std::slice::from_ref(form), span, Fate::Used),
+            (Task::Resolve, Some(name)) => {
+                let meaning = self.lookup(name, span);
+                self.read_variables(&meaning, span)
+            }
+            _ => {
+                let value = self.lower(form, Position::nested(if site.is_tail { Fate::Returned } else { Fate::Used }));
+                build::labelled(self.context().result, build::vector(vec![Way::Value.code(span), value], span), span)
+            }
+        };
+        self.finish(body);
+        self.context().externals.clone()
+    }
+
+    fn enter_frames(&mut self, span: Span) {
+        let frames = self.context().frames.clone();
+        for (depth, info) in frames.iter().enumerate().rev().filter_map(|(depth, frame)| Some((depth, frame.info()?))) {
+            let id = self.open_scope(info.kind, span, if info.is_tail { Fate::Returned } else { Fate::Used });
+            let scope = &mut self[id];
+            scope.frame_depth = Some(depth);
+            scope.home = info.home.map(|distance| ScopeId(id.0 - distance as u32));
+            (scope.open, scope.written, scope.name, scope.prefix) = (info.open, info.written, info.name, info.prefix);
+        }
+    }
+
+    /// Whether a list has been handed over once already, and its head found to be no macro.
+    pub(in crate::front) fn is_decided(&self, form: &Form) -> bool {
+        self.late.as_ref().is_some_and(|late| late.decided == Some(form.id()))
+    }
+
+    /// Whether other code made at run time could define a name as a macro before this code calls it.
+    pub(in crate::front) fn may_become_a_macro(&self, meaning: &Meaning) -> bool {
+        let is_open = |variable: &VarId| self[*variable].gained || self[self[*variable].scope].frame_depth.is_some();
+        self.late.is_some() && matches!(meaning.end, End::Unbound) && meaning.maybe.iter().any(is_open)
+    }
+
+    pub(in crate::front) fn frame_has(&self, scope: ScopeId, name: &Name) -> bool {
+        let frame = self.late.as_ref().zip(self[scope].frame_depth).map(|(late, depth)| &late.frames[depth]);
+        frame.is_some_and(|frame| frame.cell(name).is_some())
+    }
+
+    fn make_external(&mut self, variable: VarId, external: External) -> VarId {
+        let externals = &mut self.context().externals;
+        externals.push(external);
+        self.program.variables[variable.0 as usize].home = Home::External(externals.len() as u32 - 1);
+        variable
+    }
+
+    /// Makes a new variable of a running block stand for that block's cell.
+    pub(in crate::front) fn attach_external(&mut self, variable: VarId, frame: usize) {
+        let name = self[variable].name.clone();
+        let held = Held::by(&self.context().frames[frame], &name);
+        self.make_external(variable, External::Variable { frame, name, held });
+        let binding = &mut self[variable];
+        binding.declaration = Declaration::Elsewhere;
+        binding.state = if held == Held::Nothing { State::Maybe } else { State::Settled };
+        binding.is_macro = matches!(held, Held::Macro { .. });
+        binding.protected = held == Held::Macro { written: true };
+    }
+
+    fn add_external(&mut self, name: &str, external: External, span: Span) -> VarId {
+        let variable = self.temporary(name, span);
+        self.make_external(variable, external)
+    }
+
+    pub(in crate::front) fn external_frame(&mut self, depth: usize, span: Span) -> VarId {
+        self.add_external("frame", External::Frame(depth), span)
+    }
+
+    pub(in crate::front) fn external_token(&mut self, depth: usize, span: Span) -> VarId {
+        self.add_external("activation", External::Token(depth), span)
+    }
+
+    /// The closure that `recur` would restart.
+    pub(in crate::front) fn running_function(&mut self, span: Span) -> Expr {
+        if self.current_function() != self.program.main {
+            return Expr::new(Node::CurrentFunction, span);
+        }
+        build::get(self.add_external("this", External::Function, span), span)
+    }
+
+    /// Ends the code, and asks the site that ran it to take an exit.
+    pub(in crate::front) fn leave_site(&mut self, way: Way, value: Expr, span: Span) -> Expr {
+        let label = self.context().result.unwrap_or_else(|| self.program.add_label("result"));
+        self.context().result = Some(label);
+        build::exit(label, build::vector(vec![way.code(span), value], span), span)
+    }
+}

@@ -1,0 +1,183 @@
+//! Code made at run time: fall-back expansions, computed includes, `eval` and `macroexpand`.
+//!
+//! It is lowered by the same pass as written text, inside scopes that are rebuilt from the running program's frames,
+//! and run by the evaluator. Each site keeps what it lowered last, for when the same code comes again.
+
+mod context;
+mod frame;
+mod site;
+
+use std::cell::RefCell;
+use std::collections::HashMap;
+use std::rc::Rc;
+
+pub(super) use context::Context;
+use context::{External, Task};
+use frame::Frame;
+pub(super) use frame::FrameInfo;
+pub(super) use site::{Site, encode_sources};
+
+use super::files::{Disk, Texts};
+use super::support::{FreshNames, Macro};
+use super::{build, macros, settle};
+use crate::diagnostic::Severity;
+use crate::eval::Prepared;
+use crate::fault::{Fault, Kind, Outcome};
+use crate::ir::Program;
+use crate::library::builtins;
+use crate::limits::MAX_EXPANSION_DEPTH;
+use crate::ops;
+use crate::syntax::{Form, Quoter, Shape};
+use crate::value::Val;
+
+builtins! {
+    "#fallback" => fall_back(site frame sources head function) Spawns -> ANY;
+    "#include" => include_file(site frame sources path function) Spawns -> ANY;
+    "#eval" => evaluate(site frame sources form) Spawns -> ANY;
+    "#macroexpand" => macroexpand(site frame sources form) Spawns -> ANY;
+}
+
+/// Code made at run time has sites too, so a thread forgets them all once it knows this many.
+const REMEMBERED_SITES: usize = 4096;
+
+thread_local! {
+    /// By the word of the site's constant.
+    static SITES: RefCell<HashMap<u64, Rc<Memory>>> = RefCell::default();
+}
+
+struct Memory {
+    /// Keeps the constant's address from being reused.
+    _constant: Val,
+    site: Site,
+    /// The macro call's arguments as values. It is empty while the macro runs.
+    arguments: RefCell<Option<(Quoter, Vec<Val>)>>,
+    last: RefCell<Option<Rc<Code>>>,
+}
+
+/// A form that is ready to run, wherever its external variables are as they were.
+struct Code {
+    form: Form,
+    prepared: Prepared,
+    externals: Vec<External>,
+}
+
+/// One run of a site.
+struct Visit<'a> {
+    memory: Rc<Memory>,
+    frames: Vec<Frame>,
+    sources: &'a Val,
+    /// The function that the site is in.
+    function: &'a Val,
+}
+
+fn fall_back(site: &Val, frame: &Val, sources: &Val, head: &Val, function: &Val) -> Outcome {
+    let visit = Visit::new(site, frame, sources, function)?;
+    let call = &visit.memory.site.form;
+    match call.head().and_then(|name| Macro::named(head, name.as_str())) {
+        Some(found) => visit.run(&visit.expand(found)?, Task::Expansion),
+        None => visit.run(call, Task::Call),
+    }
+}
+
+fn include_file(site: &Val, frame: &Val, sources: &Val, path: &Val, function: &Val) -> Outcome {
+    if !path.is_string() {
+        return Err(Fault::expected("include", "a string for the path", path));
+    }
+    let visit = Visit::new(site, frame, sources, function)?;
+    let call = &visit.memory.site.form;
+    let items = call.items().iter().take(1).cloned().chain([Form::new(Shape::Atom(path.clone()), call.span())]);
+    // The file may have changed.
+    visit.memory.last.take();
+    visit.run(&Form::new(Shape::List(items.collect()), call.span()), Task::Call)
+}
+
+fn evaluate(site: &Val, frame: &Val, sources: &Val, form: &Val) -> Outcome {
+    let top_level = Val::NIL;
+    let visit = Visit::new(site, frame, sources, &top_level)?;
+    visit.run(&Quoter::default().unquote(form, visit.memory.site.form.span())?, Task::Eval)
+}
+
+fn macroexpand(site: &Val, frame: &Val, sources: &Val, form: &Val) -> Outcome {
+    let mut items = form.as_list().into_iter().flatten();
+    let Some((head, name)) = items.next().and_then(|head| Some((head, head.as_symbol()?))) else {
+        return Ok(form.clone());
+    };
+    let top_level = Val::NIL;
+    let visit = Visit::new(site, frame, sources, &top_level)?;
+    let value = visit.run(&Quoter::default().unquote(head, visit.memory.site.form.span())?, Task::Resolve)?;
+    match Macro::named(&value, name) {
+        Some(found) => ops::call(found.function().by_ref(), &mut items.cloned().collect::<Vec<_>>()),
+        None => Ok(form.clone()),
+    }
+}
+
+fn recall(constant: &Val) -> Outcome<Rc<Memory>> {
+    if let Some(memory) = SITES.with_borrow(|sites| sites.get(&constant.word()).cloned()) {
+        return Ok(memory);
+    }
+    let site = Site::decode(constant)?;
+    let memory = Rc::new(Memory { _constant: constant.clone(), site, arguments: None.into(), last: None.into() });
+    SITES.with_borrow_mut(|sites| {
+        if sites.len() >= REMEMBERED_SITES {
+            sites.clear();
+        }
+        sites.insert(constant.word(), Rc::clone(&memory));
+    });
+    Ok(memory)
+}
+
+impl<'a> Visit<'a> {
+    fn new(site: &Val, frame: &Val, sources: &'a Val, function: &'a Val) -> Outcome<Self> {
+        Ok(Self { memory: recall(site)?, frames: Frame::chain(frame), sources, function })
+    }
+
+    fn expand(&self, found: &Macro) -> Outcome<Form> {
+        let Memory { site, arguments, .. } = &*self.memory;
+        if site.expansions >= MAX_EXPANSION_DEPTH {
+            let message = format!("macro expansions are nested more than {MAX_EXPANSION_DEPTH} deep");
+            return Err(Fault::new(Kind::Limit, message));
+        }
+        let (mut quoter, values) = match arguments.take() {
+            Some(quoted) => quoted,
+            None => {
+                let mut quoter = Quoter::default();
+                let values = quoter.quote_all(site.form.operands())?;
+                (quoter, values)
+            }
+        };
+        let expansion = macros::apply(found.function(), &mut quoter, &mut values.clone(), site.form.span());
+        arguments.replace(quoter.is_reusable().then_some((quoter, values)));
+        expansion
+    }
+
+    fn run(&self, form: &Form, task: Task) -> Outcome {
+        let last = self.memory.last.borrow().clone();
+        let reusable =
+            last.filter(|code| code.form.is_same(form) && code.externals.iter().all(|it| it.holds(&self.frames)));
+        let code = reusable.unwrap_or_else(|| Rc::new(self.lower(form, task)));
+        self.memory.last.replace(Some(Rc::clone(&code)));
+        let cells = code.externals.iter().map(|external| external.cell(&self.frames, self.function));
+        code.prepared.run(&cells.collect::<Outcome<Vec<_>>>()?)
+    }
+
+    fn lower(&self, form: &Form, task: Task) -> Code {
+        let site = &self.memory.site;
+        let mut texts = Texts::new(&Disk, site::decode_sources(self.sources));
+        let inherited_sources = texts.sources().len();
+        let names = FreshNames::new_series();
+        let mut externals = Vec::new();
+        let lowered = settle(&mut texts, form.span(), |lowerer| {
+            lowerer.expansions.fresh_names = names;
+            lowerer.late = Some(Context::new(self.frames.clone(), inherited_sources));
+            externals = lowerer.run_time_code(form, task, site);
+        });
+        let program = lowered.program.unwrap_or_else(|| {
+            let mut program = Program { sources: lowered.sources, ..build::program(form.span()) };
+            if let Some(error) = lowered.diagnostics.iter().find(|found| found.severity == Severity::Error) {
+                program.functions[0].body = build::raise(error.kind, &error.message, error.span);
+            }
+            program
+        });
+        Code { form: form.clone(), prepared: Prepared::new(&program), externals }
+    }
+}

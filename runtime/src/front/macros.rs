@@ -1,0 +1,115 @@
+//! Expanding macros ahead of time.
+
+use std::collections::HashMap;
+
+use super::lowerer::{CallSite, Lowerer, Position};
+use super::support::{self, FreshNames, Macro};
+use super::{build, staging};
+use crate::fault::{Fault, Outcome};
+use crate::ir::{Expr, VarId};
+use crate::source::Span;
+use crate::syntax::{Form, FormId, Name, Quoter};
+use crate::value::Val;
+use crate::{limits, ops};
+
+/// Why a macro call has to wait until it runs.
+pub(super) type Obstacle = String;
+
+#[derive(Default)]
+pub(super) struct Expansions {
+    /// What replaces each macro call and `include`. It holds the call too, so that its identity is not reused.
+    pub replacements: HashMap<FormId, (Form, Vec<Form>)>,
+    /// The size of the forms that have gone into and come out of the calls at each place.
+    sizes: HashMap<Span, usize>,
+    /// The macros that can never be expanded ahead of time.
+    obstacles: HashMap<VarId, Obstacle>,
+    pub fresh_names: FreshNames,
+    pub includes: usize,
+}
+
+impl Expansions {
+    pub fn record(&mut self, call: &Form, replacement: Vec<Form>) {
+        self.replacements.insert(call.id(), (call.clone(), replacement));
+    }
+}
+
+/// Runs a macro's function on a call's arguments, which the quoter has made into values.
+pub(super) fn apply(function: &Val, quoter: &mut Quoter, args: &mut [Val], span: Span) -> Outcome<Form> {
+    let expansion = ops::call(function.by_ref(), args)?;
+    quoter.unquote(&expansion, span)
+}
+
+impl Lowerer<'_, '_> {
+    /// Expands a call of the macro that a variable holds, if no one could tell that from expanding it when it runs.
+    pub fn expand_ahead(&mut self, call: &Form, name: &Name, variable: VarId) -> Result<Form, Obstacle> {
+        let key = (call.span(), name.clone());
+        let args = call.operands();
+        self.calls.push(CallSite { callee: variable, arguments: args.len(), span: call.span() });
+        if self.facts.cautious {
+            return Err("what it depends on could not be settled".to_owned());
+        }
+        if let Some(obstacle) = self.facts.unexpandable.get(&key).or(self.expansions.obstacles.get(&variable)) {
+            return Err(obstacle.clone());
+        }
+        let staged = self.stage(variable).inspect_err(|obstacle| {
+            self.expansions.obstacles.insert(variable, obstacle.clone());
+        })?;
+        let function = staged.downcast::<Macro>().map(|found| found.function().clone()).unwrap_or_default();
+
+        let mut quoter = Quoter::default();
+        let expansion = self.run_ahead(|| {
+            let mut values = quoter.quote_all(args)?;
+            apply(&function, &mut quoter, &mut values, call.span())
+        });
+        let size = self.expansions.sizes.entry(call.span()).or_default();
+        *size += quoter.size();
+        let obstacle = match expansion {
+            _ if *size > limits::MAX_EXPANSION_SIZE || self.here.expansions >= limits::MAX_EXPANSION_DEPTH => {
+                "expanding it ahead of time does not end".to_owned()
+            }
+            Ok(_) if !quoter.made_values().iter().all(staging::is_pure_builtin) => {
+                return Err("its expansion holds a value that cannot be written in a program".to_owned());
+            }
+            Ok(expansion) => return Ok(expansion),
+            Err(obstacle) => obstacle,
+        };
+        // The calls that led to this one share its place, and have to wait as well.
+        self.give_up_expanding(key, obstacle.clone());
+        Err(obstacle)
+    }
+
+    pub fn give_up_expanding(&mut self, call: (Span, Name), obstacle: Obstacle) {
+        let is_nested = self.here.macro_call.as_ref().is_some_and(|outer| outer.0 == call.0);
+        self.facts.stale |= self.facts.unexpandable.insert(call, obstacle).is_none() && is_nested;
+    }
+
+    /// Runs some of the program's code at compile time.
+    pub fn run_ahead<T>(&mut self, run: impl FnOnce() -> Outcome<T>) -> Result<T, Obstacle> {
+        let failed = |fault: Fault| {
+            let cause = fault.error().map_or("it leaves a block that is not its own", |error| &error.message);
+            format!("expanding it ahead of time fails: {cause}")
+        };
+        support::with_fresh_names(&mut self.expansions.fresh_names, || {
+            limits::with_fuel(limits::MAX_STEPS_AHEAD_OF_TIME, run)
+        })
+        .map_err(failed)
+    }
+
+    pub fn lower_expansion(&mut self, call: &Form, name: &Name, expansion: &Form, position: Position) -> Expr {
+        self.expansions.record(call, vec![expansion.clone()]);
+        let outer = self.here.clone();
+        self.here.expansions += 1;
+        self.here.macro_call = Some((call.span(), name.clone()));
+        // The expansion takes the call's place, and is nested no deeper.
+        self.here.nesting -= 1;
+        let lowered = self.lower(expansion, position);
+        self.here = outer;
+        lowered
+    }
+
+    /// What a special form's name evaluates to: something that cannot be called through a variable.
+    pub fn uncallable(&self, name: &str, span: Span) -> Expr {
+        let parts = [Val::symbol(name), Val::T, Val::NIL].map(|part| build::constant(part, span));
+        build::call_named("#macro", parts.into(), span)
+    }
+}

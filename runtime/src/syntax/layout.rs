@@ -1,0 +1,144 @@
+//! Forms to indented text that reads back as the same program.
+
+use std::collections::{HashMap, HashSet};
+
+use super::{Form, Name, Shape};
+
+const WIDTH: usize = 100;
+/// Deeper forms are indented no further, which keeps the text's size in proportion to theirs.
+const DEEPEST_INDENT: usize = 60;
+
+/// The forms that take the place of a form, if any do.
+type Replacements<'a> = &'a dyn Fn(&Form) -> Option<&'a [Form]>;
+
+/// Writes forms out, each starting a line.
+pub fn lay_out<'a>(forms: &'a [Form], replacements: Replacements<'a>) -> String {
+    let mut layout = Layout { replacements, taken: HashSet::new(), spellings: HashMap::new(), serial: 0 };
+    forms.iter().for_each(|form| layout.note_names(form));
+    let mut text = String::new();
+    for piece in layout.pieces(forms, 0) {
+        piece.write(&mut text, 0);
+        text.push('\n');
+    }
+    text
+}
+
+struct Layout<'a> {
+    replacements: Replacements<'a>,
+    taken: HashSet<Name>,
+    /// Readable names for the symbols that `gensym` made.
+    spellings: HashMap<Name, Name>,
+    serial: usize,
+}
+
+/// A word, or items between an opening and a closing text.
+struct Piece {
+    open: String,
+    items: Vec<Piece>,
+    close: &'static str,
+    /// How many items stay on the first line when it does not fit on one.
+    lead: usize,
+    width: usize,
+}
+
+impl<'a> Layout<'a> {
+    fn note_names(&mut self, form: &'a Form) {
+        self.taken.extend(form.as_symbol().cloned());
+        (self.replacements)(form).unwrap_or(form.items()).iter().for_each(|item| self.note_names(item));
+    }
+
+    fn pieces(&mut self, forms: &'a [Form], backquotes: usize) -> Vec<Piece> {
+        let mut pieces = Vec::new();
+        for form in forms {
+            self.add(form, backquotes, true, &mut pieces);
+        }
+        pieces
+    }
+
+    /// An included file's forms can be written in its place only where each is a statement.
+    fn add(&mut self, form: &'a Form, backquotes: usize, is_statement: bool, pieces: &mut Vec<Piece>) {
+        match (self.replacements)(form).filter(|forms| is_statement || forms.len() == 1) {
+            Some(forms) => forms.iter().for_each(|form| self.add(form, backquotes, is_statement, pieces)),
+            None => pieces.push(self.piece(form, backquotes)),
+        }
+    }
+
+    fn piece(&mut self, form: &'a Form, backquotes: usize) -> Piece {
+        let prefix = |head| form.operand_of(head).is_some();
+        let (open, items, close, backquotes) = match form.shape() {
+            Shape::Atom(value) => return Piece::new(value.repr().to_string(), Vec::new(), "", 0),
+            Shape::Symbol(name) => return Piece::new(self.spelling(name).to_string(), Vec::new(), "", 0),
+            Shape::List(_) if prefix("quote") => ("'", form.operands(), "", backquotes),
+            Shape::List(_) if prefix("backquote") => ("`", form.operands(), "", backquotes + 1),
+            Shape::List(_) if backquotes > 0 && prefix("unquote") => (",", form.operands(), "", backquotes - 1),
+            Shape::List(_) if backquotes > 0 && prefix("unquote-splicing") => {
+                (",@", form.operands(), "", backquotes - 1)
+            }
+            Shape::List(items) => ("(", &items[..], ")", backquotes),
+            Shape::Vector(items) => ("[", &items[..], "]", backquotes),
+            Shape::Map(items) => ("{", &items[..], "}", backquotes),
+        };
+        let mut pieces = Vec::new();
+        for item in items {
+            self.add(item, backquotes, false, &mut pieces);
+        }
+        let lead = match form.head().map(Name::as_str) {
+            _ if close.is_empty() => 1,
+            Some("defun" | "defmacro" | "do-list" | "do-times") => 3,
+            Some("progn" | "try" | "cond" | "select" | "sync" | "async/run" | "finally" | "fn*") | None => 1,
+            Some(_) => 2,
+        };
+        if matches!(form.head().map(Name::as_str), Some("defun" | "defmacro" | "fn" | "let"))
+            && let Some(list) = pieces.get_mut(lead - 1).filter(|list| list.open == "NIL")
+        {
+            *list = Piece::new("(".to_owned(), Vec::new(), ")", 0);
+        }
+        Piece::new(open.to_owned(), pieces, close, lead)
+    }
+
+    fn spelling(&mut self, name: &Name) -> Name {
+        if !name.as_str().starts_with('#') {
+            return name.clone();
+        }
+        while !self.spellings.contains_key(name) {
+            self.serial += 1;
+            let spelling = Name::new(&format!("g{}", self.serial));
+            if !self.taken.contains(&spelling) {
+                self.spellings.insert(name.clone(), spelling);
+            }
+        }
+        self.spellings[name].clone()
+    }
+}
+
+impl Piece {
+    fn new(open: String, items: Vec<Piece>, close: &'static str, lead: usize) -> Self {
+        let inside = items.iter().map(|item| item.width + 1).sum::<usize>().saturating_sub(1);
+        Self { width: open.chars().count() + inside + close.len(), open, items, close, lead }
+    }
+
+    /// Writes it from a column, and gives the column after it.
+    fn write(&self, text: &mut String, start: usize) -> usize {
+        let fits = start + self.width <= WIDTH;
+        let is_call = self.close == ")" && self.items.first().is_some_and(|head| head.items.is_empty());
+        let indent = (start + self.open.len() + usize::from(is_call)).min(DEEPEST_INDENT);
+        let all_words = self.items.iter().all(|item| item.items.is_empty());
+        text.push_str(&self.open);
+        let mut column = start + self.open.chars().count();
+        for (index, item) in self.items.iter().enumerate() {
+            let is_value = self.close == "}" && index % 2 == 1;
+            let stays = fits || index < self.lead || is_value || (all_words && column + item.width < WIDTH);
+            if index > 0 && stays {
+                text.push(' ');
+                column += 1;
+            } else if index > 0 {
+                text.push('\n');
+                text.extend(std::iter::repeat_n(' ', indent));
+                column = indent;
+            }
+            column = item.write(text, column);
+        }
+        text.push_str(self.close);
+        column + self.close.len()
+    }
+}

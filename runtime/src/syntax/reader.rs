@@ -1,0 +1,269 @@
+//! Text to forms.
+
+use super::{Form, Name, Shape, number};
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::source::Span;
+use crate::value::Val;
+use crate::{limits, stack};
+
+/// What a text holds. The forms are incomplete if any diagnostic is an error.
+pub struct Reading {
+    pub forms: Vec<Form>,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+impl Reading {
+    pub fn first_error(&self) -> Option<&Diagnostic> {
+        self.diagnostics.iter().find(|diagnostic| diagnostic.severity == Severity::Error)
+    }
+}
+
+/// Reads every form of a text, which is the program's source with the given index.
+pub fn read(text: &str, source: u32) -> Reading {
+    let next = Span { source, start: 0, end: 0, line: 1, column: 1 };
+    let mut reader = Reader { text, next, depth: 0, backquotes: 0, diagnostics: Vec::new() };
+    let mut forms = Vec::new();
+    if let Err(error) = reader.all(&mut forms) {
+        reader.diagnostics.push(*error);
+    }
+    Reading { forms, diagnostics: reader.diagnostics }
+}
+
+/// An error after which the structure of the text is unknown, so that reading stops.
+type Fatal<T> = Result<T, Box<Diagnostic>>;
+
+struct Reader<'a> {
+    text: &'a str,
+    /// The empty span before the next character.
+    next: Span,
+    depth: usize,
+    /// How many backquotes are open, less the commas inside them.
+    backquotes: usize,
+    diagnostics: Vec<Diagnostic>,
+}
+
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || c == '\u{feff}'
+}
+
+fn ends_word(c: char) -> bool {
+    is_blank(c) || "()[]{}\";,".contains(c)
+}
+
+fn first_character(span: Span) -> Span {
+    Span { end: span.start + 1, ..span }
+}
+
+impl<'a> Reader<'a> {
+    fn all(&mut self, forms: &mut Vec<Form>) -> Fatal<()> {
+        if u32::try_from(self.text.len()).is_err() {
+            return Err(Diagnostic::new(Severity::Error, "limit", self.next, "a source must be under 4 GiB").into());
+        }
+        if self.rest().starts_with("#!") {
+            self.take_while(|c| c != '\n');
+        }
+        while let Some(c) = self.skip_blanks() {
+            if matches!(c, ')' | ']' | '}') {
+                let error = Diagnostic::syntax(first_character(self.next), format!("this `{c}` closes nothing"));
+                return Err(error.with_help("remove it, or look for a bracket that closes too early").into());
+            }
+            forms.push(self.form(c)?);
+        }
+        Ok(())
+    }
+
+    fn rest(&self) -> &'a str {
+        &self.text[self.next.start as usize..]
+    }
+
+    fn peek(&self) -> Option<char> {
+        self.rest().chars().next()
+    }
+
+    fn take(&mut self, bytes: usize) -> &'a str {
+        let taken = &self.rest()[..bytes];
+        for c in taken.chars() {
+            if c == '\n' {
+                self.next.line += 1;
+                self.next.column = 0;
+            }
+            self.next.column += 1;
+        }
+        self.next.start += bytes as u32;
+        self.next.end = self.next.start;
+        taken
+    }
+
+    fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        self.take(self.rest().find(|c| !wanted(c)).unwrap_or(self.rest().len()))
+    }
+
+    fn since(&self, start: Span) -> Span {
+        Span { end: self.next.start, ..start }
+    }
+
+    /// Moves to the next character that means something, and gives it.
+    fn skip_blanks(&mut self) -> Option<char> {
+        let commas_are_blank = self.backquotes == 0;
+        loop {
+            self.take_while(|c| is_blank(c) || (c == ',' && commas_are_blank));
+            match self.peek()? {
+                ';' => self.take_while(|c| c != '\n'),
+                c => return Some(c),
+            };
+        }
+    }
+
+    fn form(&mut self, first: char) -> Fatal<Form> {
+        let start = self.next;
+        if self.depth > limits::MAX_NESTING || stack::check().is_err() {
+            return Err(super::too_deep(first_character(start)).into());
+        }
+        self.depth += 1;
+        let splices = self.backquotes > 0 && self.rest().chars().nth(1).is_some_and(|c| !is_blank(c));
+        let shape = match first {
+            '(' => Shape::List(self.items('(', ')')?),
+            '[' => Shape::Vector(self.items('[', ']')?),
+            '{' => self.map()?,
+            '"' if self.rest().starts_with(r#"""""#) => self.raw_string()?,
+            '"' => self.string()?,
+            '\'' => self.prefixed("'", "quote", self.backquotes)?,
+            '`' => self.prefixed("`", "backquote", self.backquotes + 1)?,
+            ',' if self.rest().starts_with(",@") => self.prefixed(",@", "unquote-splicing", self.backquotes - 1)?,
+            ',' => self.prefixed(",", "unquote", self.backquotes - 1)?,
+            '@' if splices && !self.rest()[1..].starts_with([')', ']', '}']) => {
+                self.prefixed("@", "unquote-splicing", self.backquotes - 1)?
+            }
+            _ => self.word(),
+        };
+        self.depth -= 1;
+        Ok(Form::new(shape, self.since(start)))
+    }
+
+    fn items(&mut self, open: char, close: char) -> Fatal<Vec<Form>> {
+        let opening = first_character(self.next);
+        self.take(1);
+        let mut items = Vec::new();
+        loop {
+            match self.skip_blanks() {
+                Some(c) if c == close => {
+                    self.take(1);
+                    return Ok(items);
+                }
+                Some(c @ (')' | ']' | '}')) => {
+                    let error =
+                        Diagnostic::syntax(first_character(self.next), format!("expected `{close}`, found `{c}`"));
+                    return Err(error.with_related(opening, format!("this `{open}` is still open")).into());
+                }
+                Some(c) => items.push(self.form(c)?),
+                None => {
+                    let error = Diagnostic::syntax(opening, format!("this `{open}` is never closed"));
+                    return Err(error.with_help(format!("a `{close}` is missing somewhere after it")).into());
+                }
+            }
+        }
+    }
+
+    fn map(&mut self) -> Fatal<Shape> {
+        let items = self.items('{', '}')?;
+        // A splice stands for any number of items.
+        let spliced = items.iter().any(|item| item.operand_of("unquote-splicing").is_some());
+        if let Some(key) = items.last().filter(|_| items.len() % 2 == 1 && !spliced) {
+            let warning = Diagnostic::warning("syntax", key.span(), "this key has no value, so it gets NIL");
+            self.diagnostics.push(warning.with_help("a map is written `{key value key value}`"));
+        }
+        Ok(Shape::Map(items))
+    }
+
+    fn prefixed(&mut self, prefix: &str, name: &str, backquotes: usize) -> Fatal<Shape> {
+        let start = self.next;
+        self.take(prefix.len());
+        let span = self.since(start);
+        let outer = std::mem::replace(&mut self.backquotes, backquotes);
+        let Some(first) = self.skip_blanks().filter(|c| !matches!(c, ')' | ']' | '}')) else {
+            return Err(Diagnostic::syntax(span, format!("expected a form after this {prefix}")).into());
+        };
+        let operand = self.form(first)?;
+        self.backquotes = outer;
+        Ok(Shape::List(vec![Form::new(Shape::Symbol(Name::new(name)), span), operand]))
+    }
+
+    fn raw_string(&mut self) -> Fatal<Shape> {
+        let start = self.next;
+        let quotes = self.take(3);
+        let Some(length) = self.rest().find(quotes) else {
+            return Err(Diagnostic::syntax(self.since(start), "this string is never closed").into());
+        };
+        let text = self.take(length).replace("\r\n", "\n");
+        self.take(3);
+        Ok(Shape::Atom(Val::string(&text)))
+    }
+
+    fn string(&mut self) -> Fatal<Shape> {
+        let opening = first_character(self.next);
+        let unclosed = || {
+            Diagnostic::syntax(opening, "this string is not closed on its line")
+                .with_help(r#"write a line break as `\n`, or put text of several lines between `"""`"#)
+        };
+        self.take(1);
+        let mut text = String::new();
+        loop {
+            text.push_str(self.take_while(|c| !matches!(c, '"' | '\\' | '\n' | '\r')));
+            let start = self.next;
+            let mut ahead = self.rest().chars();
+            match (ahead.next(), ahead.next()) {
+                (Some('"'), _) => {
+                    self.take(1);
+                    return Ok(Shape::Atom(Val::string(&text)));
+                }
+                (Some('\\'), Some(c)) if !matches!(c, '\n' | '\r') => {
+                    self.take(1 + c.len_utf8());
+                    text.push(self.escaped(c, self.since(start)));
+                }
+                _ => return Err(unclosed().into()),
+            }
+        }
+    }
+
+    fn escaped(&mut self, c: char, span: Span) -> char {
+        match c {
+            't' => '\t',
+            'n' => '\n',
+            'r' => '\r',
+            'f' => '\u{c}',
+            'b' => '\u{8}',
+            '"' | '\\' => c,
+            _ => {
+                let warning = Diagnostic::warning("escape", span, format!("`\\{c}` is no escape, and reads as `{c}`"));
+                let help = format!(r#"to keep the backslash, write `\\{c}` or put the string between `"""`"#);
+                self.diagnostics.push(warning.with_help(help));
+                c
+            }
+        }
+    }
+
+    fn word(&mut self) -> Shape {
+        let start = self.next;
+        let word = self.take_while(|c| !ends_word(c));
+        if word.starts_with('#') {
+            let error =
+                Diagnostic::syntax(self.since(start), format!("cannot read `{word}`: a leading `#` is reserved"));
+            self.diagnostics.push(error.with_help("a comment starts with `;`, and true and false are `T` and `F`"));
+        }
+        match word {
+            "T" => Shape::Atom(Val::T),
+            "F" => Shape::Atom(Val::F),
+            "NIL" | "nil" => Shape::Atom(Val::NIL),
+            _ if word.len() > 1 && word.starts_with(':') => Shape::Atom(Val::keyword(&word[1..])),
+            _ => match number::parse(word) {
+                Some(Ok(number)) => Shape::Atom(number),
+                Some(Err(number::TooLarge)) => {
+                    let message = format!("an integer has at most {} bits", limits::MAX_INTEGER_BITS);
+                    self.diagnostics.push(Diagnostic::new(Severity::Error, "limit", self.since(start), message));
+                    Shape::Atom(Val::NIL)
+                }
+                None => Shape::Symbol(Name::new(word)),
+            },
+        }
+    }
+}
