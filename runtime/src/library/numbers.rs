@@ -6,9 +6,11 @@ use num_traits::FromPrimitive;
 use super::builtins;
 use super::operators::fold;
 use crate::fault::{Fault, Kind, Outcome};
+use crate::limits;
 use crate::ops::arith::collection::convert_each;
 use crate::ops::arith::{double, expect_integer, expect_number};
 use crate::ops::{self, abs, bit_not, decrement, increment, modulo, quotient, shift_left, shift_right};
+use crate::syntax::number;
 use crate::value::{SMALL_MAX, Val};
 
 builtins! {
@@ -108,9 +110,13 @@ fn as_double(value: &Val) -> Outcome {
 
 fn parse_number(text: &Val) -> Outcome {
     convert_each(text, |text| {
-        text.as_str().and_then(ops::arith::parse).unwrap_or_else(|| {
+        // The time to read a long integer grows almost with the square of its length.
+        let length = text.as_str().map_or(0, str::len);
+        limits::spend((length / 64).saturating_pow(2))?;
+        let parsed = text.as_str().and_then(number::parse).ok_or_else(|| {
             let message = format!("`parse-number` expects a string that spells a number, found {}", text.described());
-            Err(Fault::new(Kind::Value, message))
-        })
+            Fault::new(Kind::Value, message)
+        })?;
+        parsed.map_err(|number::TooLarge| ops::arith::too_large())
     })
 }

@@ -3,7 +3,7 @@
 mod decode;
 mod form;
 mod layout;
-mod number;
+pub(crate) mod number;
 mod quoter;
 mod reader;
 #[cfg(test)]

@@ -6,10 +6,10 @@ use crate::limits::MAX_INTEGER_BITS;
 use crate::value::Val;
 
 /// An integer literal past the limit on size.
-pub(super) struct TooLarge;
+pub(crate) struct TooLarge;
 
 /// The number that a word spells, if it spells one.
-pub(super) fn parse(word: &str) -> Option<Result<Val, TooLarge>> {
+pub(crate) fn parse(word: &str) -> Option<Result<Val, TooLarge>> {
     let unsigned = word.strip_prefix(['+', '-']).unwrap_or(word);
     let (digits, radix) = match unsigned.split_at_checked(2) {
         Some(("0x", digits)) => (digits, 16),

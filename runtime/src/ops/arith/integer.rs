@@ -123,10 +123,12 @@ pub(super) fn negated(integer: Val) -> Val {
 
 /// Refuses a result that may have this many bits, before any time goes into it.
 pub(super) fn check_size(bits: u64) -> Outcome<()> {
-    if bits <= MAX_INTEGER_BITS {
-        return Ok(());
-    }
-    Err(Fault::new(Kind::Limit, format!("the result is too large: an integer has at most {MAX_INTEGER_BITS} bits")))
+    if bits <= MAX_INTEGER_BITS { Ok(()) } else { Err(too_large()) }
+}
+
+#[cold]
+pub fn too_large() -> Fault {
+    Fault::new(Kind::Limit, format!("the result is too large: an integer has at most {MAX_INTEGER_BITS} bits"))
 }
 
 /// Spends fuel on work in which each digit of one operand meets each digit of the other.

@@ -6,7 +6,6 @@ mod bits;
 pub(crate) mod collection;
 mod division;
 mod integer;
-mod parse;
 #[cfg(test)]
 mod tests;
 
@@ -14,8 +13,7 @@ use std::cmp::Ordering;
 
 pub use bits::{bit_and, bit_not, bit_or, bit_xor, shift_left, shift_right};
 pub use division::{divide, modulo, quotient, remainder};
-pub(crate) use integer::{Ring, power};
-pub(crate) use parse::parse;
+pub(crate) use integer::{Ring, power, too_large};
 
 use crate::fault::{Fault, Outcome};
 use crate::value::{Ref, Val};
