@@ -9,6 +9,12 @@ macro_rules! private_modules {
             $(pub mod $module {
                 pub use crate::$module::*;
             })+
+
+            /// This crate's own files, for the `semblance` command to build.
+            #[cfg(feature = "source")]
+            pub mod own_source {
+                include!(concat!(env!("OUT_DIR"), "/own_source.rs"));
+            }
         }
     };
 }

@@ -1,0 +1,103 @@
+//! The command line.
+
+use std::ffi::{OsStr, OsString};
+use std::path::{Path, PathBuf};
+
+use clap::{Args, CommandFactory, Parser};
+
+const AFTER_HELP: &str = "\
+FILE may be `-` for standard input.
+
+Examples:
+  semblance hello.smbl one two     Compile if needed, then run with two arguments
+  semblance build hello.smbl       Write the executable `hello`
+  semblance eval -e '(+ 1 2)'      Print 3
+
+Environment:
+  SEMBLANCE_CACHE                  The folder for the built runtime and compiled scripts
+  RUSTUP_TOOLCHAIN, RUSTC          The Rust compiler to use";
+
+/// Compile and run Semblance, a small Lisp that becomes readable Rust
+#[derive(Parser)]
+#[command(name = "semblance", version, after_help = AFTER_HELP, arg_required_else_help = true)]
+#[command(override_usage = "semblance <FILE> [ARGS]...\n       semblance <COMMAND>")]
+pub enum Command {
+    /// Compile a script if anything changed, then run it
+    #[command(override_usage = "semblance run <FILE> [ARGS]...")]
+    Run {
+        /// The script, then its arguments: everything after FILE is the script's
+        // One list, because clap would otherwise take a `--help` right after FILE for itself.
+        #[arg(value_name = "FILE", required = true, trailing_var_arg = true)]
+        words: Vec<OsString>,
+    },
+    /// Write a standalone executable
+    Build(Build),
+    /// Print the Rust that a script becomes
+    Emit {
+        /// The script
+        file: PathBuf,
+        /// Write a Cargo project that builds by itself into DIR instead
+        #[arg(long = "crate", value_name = "DIR")]
+        folder: Option<PathBuf>,
+    },
+    /// Run a script in the evaluator, which needs no Rust toolchain
+    #[command(override_usage = "semblance eval <FILE> [ARGS]...\n       semblance eval -e <EXPR> [ARGS]...")]
+    Eval {
+        /// Run EXPR instead of a file, and print its value unless that is NIL
+        #[arg(short, value_name = "EXPR", allow_hyphen_values = true)]
+        expression: Option<String>,
+        /// The script, then its arguments: everything after FILE is the script's
+        #[arg(value_name = "FILE", required_unless_present = "expression", trailing_var_arg = true)]
+        words: Vec<OsString>,
+    },
+    /// Report errors, warnings and the places that need the evaluator, without running anything
+    Check {
+        /// The script
+        file: PathBuf,
+    },
+    /// Print a script after macro expansion
+    Expand {
+        /// The script
+        file: PathBuf,
+    },
+}
+
+#[derive(Args)]
+pub struct Build {
+    /// The script
+    pub file: PathBuf,
+    /// Where to write the executable [default: FILE's name without its extension, in the current folder]
+    #[arg(short, long, value_name = "OUT", required_if_eq("file", "-"))]
+    pub output: Option<PathBuf>,
+    /// Build for another platform, such as x86_64-unknown-linux-musl
+    #[arg(long, value_name = "TRIPLE", value_parser = triple)]
+    pub target: Option<String>,
+    /// Build quickly, without optimisation and with debug symbols
+    #[arg(long)]
+    pub debug: bool,
+}
+
+/// Reads the process's arguments. Wrong usage ends the process with status 2.
+pub fn parse() -> Command {
+    let mut words: Vec<OsString> = std::env::args_os().collect();
+    if words.get(1).is_some_and(|word| names_a_script(word)) {
+        words.insert(1, "run".into());
+    }
+    Command::parse_from(words)
+}
+
+/// A bare word that is no file is left to clap, which suggests the command that was meant.
+fn names_a_script(word: &OsStr) -> bool {
+    let path = Path::new(word);
+    if word.as_encoded_bytes().starts_with(b"-") {
+        return word == "-";
+    }
+    let is_command = || word == "help" || Command::command().find_subcommand(word).is_some();
+    path.extension().is_some() || path.components().count() > 1 || (path.is_file() && !is_command())
+}
+
+fn triple(text: &str) -> Result<String, &'static str> {
+    let well_formed = text.starts_with(|c: char| c.is_ascii_alphanumeric())
+        && text.chars().all(|c| c.is_ascii_alphanumeric() || "-_.".contains(c));
+    if well_formed { Ok(text.into()) } else { Err("`rustc --print target-list` shows the triples") }
+}

@@ -1,0 +1,56 @@
+//! `semblance build`: compiles a script and delivers the executable.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use semblance_runtime::__private::diagnostic::Severity;
+
+use crate::arguments::Build;
+use crate::cache::Cache;
+use crate::failure::{Context, Problem, Result};
+use crate::files::{self, Mode};
+use crate::native::toolchain::Choice;
+use crate::native::{self, Options};
+use crate::script::Script;
+
+pub fn build(arguments: &Build) -> Result {
+    let options = Options { target: arguments.target.as_deref(), debug: arguments.debug };
+    let script = Script::read(&arguments.file)?;
+    let translation = script.translate(Severity::Warning)?;
+    let output = arguments.output.clone().unwrap_or_else(|| {
+        let mut name = script.stem().to_owned();
+        name.push(options.suffix());
+        name.into()
+    });
+    let included = translation.included.iter().map(|file| Path::new(&file.path));
+    let destination = destination(&output, included.chain([&*arguments.file]))?;
+
+    let toolchain = Choice::from_environment()?.resolve()?;
+    let executable = native::compile(&translation.rust, options, &toolchain, &Cache::open()?)?;
+    let contents = fs::read(&executable.path).cannot("read", &executable.path)?;
+    // A device or a pipe is written to. Renaming a file over it would destroy it.
+    let is_special = fs::metadata(&destination).is_ok_and(|file| !file.is_file());
+    let written = if is_special {
+        fs::write(&destination, contents)
+    } else {
+        files::replace(&destination, &contents, Mode::Executable)
+    };
+    written.cannot("write", &output)
+}
+
+/// The file that `output` stands for, once it is known to be a fit place for an executable.
+fn destination<'a>(output: &Path, sources: impl Iterator<Item = &'a Path>) -> Result<PathBuf> {
+    let resolved = fs::canonicalize(output).unwrap_or_else(|_| output.into());
+    let mut sources = sources.filter_map(|source| fs::canonicalize(source).ok());
+    let is_script = resolved.extension().is_some_and(|extension| extension == "smbl") && resolved.exists();
+    let objection = if is_script || sources.any(|source| source == resolved) {
+        "that would overwrite a source file"
+    } else if resolved.is_dir() {
+        "it is a folder"
+    } else if !files::folder_of(&resolved).is_dir() {
+        "its folder does not exist"
+    } else {
+        return Ok(resolved);
+    };
+    Err(Problem::io("write the executable to", output, objection).with_help("name another file with `-o`").into())
+}

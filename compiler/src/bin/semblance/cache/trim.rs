@@ -1,0 +1,56 @@
+//! Keeps the cache within its size, by deleting what was used longest ago.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, SystemTime};
+
+use super::{BUSY, LOCKS, SEAL, remove};
+use crate::files::PARTIAL;
+
+pub const SIZE_LIMIT: u64 = 512 << 20;
+
+/// The least that an item counts for, which bounds their number and so the time to look through them.
+pub const SMALLEST_SIZE: u64 = 128 << 10;
+
+/// What was used this recently may be in use by another process.
+const GRACE: Duration = Duration::from_secs(10 * 60);
+
+struct Item {
+    path: PathBuf,
+    size: u64,
+    used: SystemTime,
+}
+
+impl Item {
+    fn read(path: PathBuf) -> Option<Self> {
+        let own = fs::symlink_metadata(&path).ok()?;
+        let used = fs::metadata(path.join(SEAL)).as_ref().unwrap_or(&own).modified().ok()?;
+        let files = fs::read_dir(&path).into_iter().flatten().filter_map(|file| file.ok()?.metadata().ok());
+        let size = own.len() + files.map(|file| file.len()).sum::<u64>();
+        Some(Self { path, size: size.max(SMALLEST_SIZE), used })
+    }
+
+    fn is_partial(&self) -> bool {
+        self.path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(PARTIAL.as_bytes()))
+    }
+
+    fn may_be_in_use(&self) -> bool {
+        let age = self.used.elapsed().unwrap_or_else(|in_the_future| in_the_future.duration());
+        let is_locked = |busy: File| matches!(busy.try_lock(), Err(TryLockError::WouldBlock));
+        age < GRACE || File::open(self.path.join(BUSY)).is_ok_and(is_locked)
+    }
+}
+
+/// Also deletes what killed builds left behind.
+pub fn trim(store: &Path, limit: u64) {
+    let paths = fs::read_dir(store).into_iter().flatten().flatten().map(|item| item.path());
+    let mut items: Vec<Item> = paths.filter(|path| !path.ends_with(LOCKS)).filter_map(Item::read).collect();
+    items.sort_by_key(|item| (!item.is_partial(), item.used));
+    let mut total: u64 = items.iter().map(|item| item.size).sum();
+    for item in items {
+        if (item.is_partial() || total > limit) && !item.may_be_in_use() {
+            remove(&item.path);
+            total -= item.size;
+        }
+    }
+}

@@ -1,0 +1,177 @@
+//! A Cargo project that holds its own copy of the runtime. `emit --crate` writes one, and the cache builds one.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use semblance_runtime::__private::own_source;
+use toml::{Table, Value, toml};
+
+use crate::cache::Key;
+use crate::failure::Result;
+use crate::files;
+
+/// The runtime's package, and the folder of its copy.
+pub const RUNTIME: &str = "semblance-runtime";
+pub const EDITION: &str = "2024";
+
+/// The first line of the manifest, by which a project is known to be ours to overwrite.
+pub const MARK: &str = "# Written by `semblance emit`, which replaces this project when run again.\n";
+
+pub struct Project {
+    manifest: String,
+    runtime_manifest: String,
+    lock: String,
+}
+
+impl Project {
+    /// The package's name is as near to `name` as Cargo allows. `profile` is built with the settings that scripts get.
+    pub fn new(name: &str, profile: &str) -> Self {
+        let pinned = pinned_packages();
+        let name = package_name(name, &pinned);
+        Self {
+            manifest: format!("{MARK}{}", manifest(&name, profile)),
+            runtime_manifest: runtime_manifest().to_string(),
+            lock: lock(&name, pinned).to_string(),
+        }
+    }
+
+    pub fn key(&self) -> Key {
+        Key::of((own_source::HASH, &self.manifest, &self.runtime_manifest, &self.lock))
+    }
+
+    /// Writes everything but the project's own `src`.
+    pub fn write(&self, folder: &Path) -> Result {
+        files::write(&folder.join("Cargo.toml"), &self.manifest)?;
+        files::write(&folder.join("Cargo.lock"), &self.lock)?;
+        let runtime = folder.join(RUNTIME);
+        files::write(&runtime.join("Cargo.toml"), &self.runtime_manifest)?;
+        own_source::FILES.iter().try_for_each(|(path, contents)| files::write(&runtime.join(path), contents))
+    }
+}
+
+fn package(name: &str) -> Table {
+    toml! {
+        name = name
+        version = (env!("CARGO_PKG_VERSION"))
+        edition = EDITION
+        rust-version = (env!("CARGO_PKG_RUST_VERSION"))
+        publish = false
+    }
+}
+
+fn manifest(name: &str, profile: &str) -> Table {
+    // Every setting is spelled out, so that none is inherited from what the user configured for `release`.
+    let mut settings = toml! {
+        opt-level = 3
+        codegen-units = 1
+        panic = "abort"
+        lto = false
+        debug = false
+        debug-assertions = false
+        overflow-checks = false
+        strip = true
+    };
+    if profile != "release" {
+        settings.insert("inherits".into(), "release".into());
+    }
+    let profiles = Table::from_iter([(profile.into(), settings.into())]);
+    toml! {
+        package = (package(name))
+        dependencies = { semblance-runtime = { path = RUNTIME, default-features = false } }
+        profile = profiles
+        // Its own workspace, wherever it lies. Were the runtime a member, its optional crates would be fetched too.
+        workspace = { exclude = [RUNTIME] }
+    }
+}
+
+/// The runtime's manifest, less all that only makes sense in its workspace.
+fn runtime_manifest() -> Table {
+    let mut manifest: Table = own_source::MANIFEST.parse().expect("Cargo has read this manifest");
+    manifest.retain(|key, _| ["dependencies", "features", "target"].contains(&key));
+    let mut package = package(RUNTIME);
+    package.insert("license".into(), env!("CARGO_PKG_LICENSE").into());
+    manifest.insert("package".into(), package.into());
+    manifest
+}
+
+/// The lock file's entries for the runtime and all that it depends on.
+fn pinned_packages() -> Vec<Value> {
+    let lock: Table = own_source::LOCK.parse().expect("Cargo has read this lock file");
+    let packages = items(lock.get("package"));
+    let mut reached = BTreeSet::from([RUNTIME]);
+    let mut waiting = vec![RUNTIME];
+    while let Some(name) = waiting.pop() {
+        let versions = packages.iter().filter(|package| name_of(package) == name);
+        let dependencies = versions.flat_map(|package| items(package.get("dependencies")));
+        // A dependency is its name, followed by its version where there are several.
+        let names = dependencies.filter_map(|dependency| dependency.as_str()?.split(' ').next());
+        waiting.extend(names.filter(|name| reached.insert(name)));
+    }
+    packages.iter().filter(|package| reached.contains(name_of(package))).cloned().collect()
+}
+
+fn lock(name: &str, mut packages: Vec<Value>) -> Table {
+    let own = toml! {
+        name = name
+        version = (env!("CARGO_PKG_VERSION"))
+        dependencies = [RUNTIME]
+    };
+    packages.push(own.into());
+    toml! {
+        version = 4
+        package = packages
+    }
+}
+
+fn items(array: Option<&Value>) -> &[Value] {
+    array.and_then(Value::as_array).map_or(&[], Vec::as_slice)
+}
+
+fn name_of(package: &Value) -> &str {
+    package.get("name").and_then(Value::as_str).unwrap_or_default()
+}
+
+fn package_name(wanted: &str, pinned: &[Value]) -> String {
+    let words = wanted.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+    let name = words.collect::<Vec<_>>().join("-");
+    let reserved = ["build", "deps", "examples", "incremental", RUNTIME].into_iter();
+    let is_taken = reserved.chain(pinned.iter().map(name_of)).any(|taken| taken == name.replace('_', "-"));
+    match name.chars().next() {
+        None => "script".into(),
+        Some(first) if is_taken || !first.is_ascii_alphabetic() => format!("script-{name}"),
+        Some(_) => name,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_file_name_gives_a_package_name() {
+        let cases = [
+            ("word-count", "word-count"),
+            ("my \"best\"\n[one]", "my-best-one"),
+            ("2048", "script-2048"),
+            ("build", "script-build"),
+            ("num_bigint", "script-num_bigint"),
+            ("日本", "script"),
+        ];
+        for (file, package) in cases {
+            assert_eq!(package_name(file, &pinned_packages()), package);
+        }
+    }
+
+    #[test]
+    fn the_runtimes_dependencies_are_pinned_and_ours_are_left_out() {
+        let pinned = pinned_packages();
+        let is_pinned = |name| pinned.iter().any(|package| name_of(package) == name);
+        assert!(is_pinned("num-bigint") && is_pinned("autocfg") && !is_pinned("clap"));
+    }
+
+    #[test]
+    fn the_runtimes_manifest_needs_nothing_from_its_workspace() {
+        let manifest = runtime_manifest().to_string();
+        assert!(!manifest.contains("workspace =") && !manifest.contains("path ="), "{manifest}");
+    }
+}

@@ -1,0 +1,110 @@
+//! The script that a command is given, and its way through the front end and the translator.
+
+use std::cell::RefCell;
+use std::ffi::OsStr;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use semblance_runtime::__private::diagnostic::Severity;
+use semblance_runtime::__private::front::{self, Disk, Files, Lowered};
+use semblance_runtime::__private::ir::Program;
+use semblance_runtime::__private::source::Source;
+use semblance_runtime::__private::{stack, syntax};
+use serde::{Deserialize, Serialize};
+
+use crate::cache::Key;
+use crate::failure::{Context, Failure, Result};
+use crate::terminal;
+
+#[derive(Hash)]
+pub struct Script {
+    /// What messages call it, and what its includes are relative to.
+    name: PathBuf,
+    bytes: Vec<u8>,
+}
+
+pub struct Translation {
+    /// The text of a `main.rs`.
+    pub rust: String,
+    pub included: Vec<Included>,
+}
+
+impl Script {
+    /// Reads a file, or standard input for `-`.
+    pub fn read(file: &Path) -> Result<Self> {
+        if file != "-" {
+            return Ok(Self { name: file.into(), bytes: Disk.read(file).cannot("read", file)? });
+        }
+        let mut script = Self { name: "<stdin>".into(), bytes: Vec::new() };
+        io::stdin().read_to_end(&mut script.bytes).cannot("read", &script.name)?;
+        Ok(script)
+    }
+
+    pub fn expression(text: String) -> Self {
+        Self { name: "<expression>".into(), bytes: text.into() }
+    }
+
+    /// Its file name without the extension.
+    pub fn stem(&self) -> &OsStr {
+        self.name.file_stem().unwrap_or_default()
+    }
+
+    /// Shows the diagnostics that are at least as severe as `shown`, and fails if there is an error among them.
+    /// The front end recurses as deeply as the script nests, so call this on a large stack.
+    pub fn lower(&self, files: &dyn Files, shown: Severity) -> Result<(Program, Lowered)> {
+        let name = self.name.to_string_lossy();
+        let text = syntax::decode(&self.bytes).map_err(|error| {
+            terminal::show_diagnostic(&error.diagnostic(0), &[Arc::new(Source::new(&*name, error.lossy))]);
+            Failure::Reported
+        })?;
+        let mut lowered = front::lower(Source::new(name, text), files);
+        for diagnostic in lowered.diagnostics.iter().filter(|diagnostic| diagnostic.severity >= shown) {
+            terminal::show_diagnostic(diagnostic, &lowered.sources);
+        }
+        Ok((lowered.program.take().ok_or(Failure::Reported)?, lowered))
+    }
+
+    pub fn translate(&self, shown: Severity) -> Result<Translation> {
+        stack::on_large_stack(|| {
+            let files = Recorder::default();
+            let (program, _) = self.lower(&files, shown)?;
+            let rust = rust_of(&program)?;
+            Ok(Translation { rust, included: files.0.take() })
+        })
+    }
+}
+
+fn rust_of(_program: &Program) -> Result<String> {
+    // With the translator: `prettyplease::unparse(&semblance_compiler::__private::executable(program))`.
+    Err(crate::failure::Problem::new("internal", "this build has no translator; use `semblance eval`").into())
+}
+
+/// A file that the front end asked for. One that was missing counts too, since creating it changes the program.
+#[derive(Serialize, Deserialize)]
+pub struct Included {
+    pub path: PathBuf,
+    answer: Key,
+}
+
+impl Included {
+    pub fn is_unchanged(&self) -> bool {
+        key_of(&Disk.read(&self.path)) == self.answer
+    }
+}
+
+fn key_of(answer: &io::Result<Vec<u8>>) -> Key {
+    Key::of(answer.as_ref().map_err(io::Error::kind))
+}
+
+/// Reads from the disk, and remembers what it read.
+#[derive(Default)]
+struct Recorder(RefCell<Vec<Included>>);
+
+impl Files for Recorder {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let answer = Disk.read(path);
+        self.0.borrow_mut().push(Included { path: path.into(), answer: key_of(&answer) });
+        answer
+    }
+}
