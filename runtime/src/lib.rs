@@ -22,8 +22,8 @@ macro_rules! private_modules {
 mod diagnostic;
 mod eval;
 mod fault;
-mod futures;
 mod front;
+mod futures;
 mod ir;
 mod library;
 mod limits;

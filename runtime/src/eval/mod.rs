@@ -55,3 +55,6 @@ impl Prepared {
         ops::call(Val::closure(&machine::CODE, captures).by_ref(), &mut [])
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -41,7 +41,7 @@ impl Compiler<'_> {
         for (when, taken, other) in [(true, then, otherwise), (false, otherwise, then)] {
             if let Some(destination) = self.plain_exit(taken) {
                 self.branch(test, when, destination);
-                return self.expr(other, target);
+                return self.overwrite(other, target);
             }
             if target == DISCARD && is_inert(taken) {
                 let end = self.out.label();
@@ -50,7 +50,7 @@ impl Compiler<'_> {
                 return self.out.place(end);
             }
         }
-        self.either(test, target, |this, holds| this.expr(if holds { then } else { otherwise }, target));
+        self.either(test, target, |this, holds| this.overwrite(if holds { then } else { otherwise }, target));
     }
 
     pub(super) fn truth_value(&mut self, test: &Expr, target: Target) {

@@ -66,6 +66,8 @@ struct Compiler<'a> {
     /// One past the highest register that has been used.
     peak: Register,
     entry: Address,
+    /// The variable whose new value is being compiled.
+    assigning: Option<Register>,
     blocks: Vec<Block>,
     guards: Vec<Guard>,
 }
@@ -76,7 +78,8 @@ impl<'a> Compiler<'a> {
         let mut out = Assembler::default();
         let entry = out.label_here();
         let (captures, locals, blocks, guards) = Default::default();
-        let mut compiler = Self { unit, id, out, captures, locals, top: 0, peak: 0, entry, blocks, guards };
+        let mut compiler =
+            Self { unit, id, out, captures, locals, top: 0, peak: 0, entry, assigning: None, blocks, guards };
         for &parameter in &function.params {
             let register = compiler.reserve(1);
             compiler.declare(parameter, register);

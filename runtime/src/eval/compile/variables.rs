@@ -158,14 +158,22 @@ impl Compiler<'_> {
             return;
         }
         let Some(register) = register else { return self.set_cell(variable, value, target) };
-        let input = Input { register, last: false };
-        // The value of a loop's last round must not keep the next round from changing it in place.
-        let may_change = |expr: &Expr| matches!(expr.node, Node::Set(..) | Node::Call(..));
-        if value.any(&may_change) && !value.any(&|expr| expr.mentions() == Some(variable)) {
-            self.out.emit(Op::Release(input));
+        let outer = self.assigning.replace(register);
+        self.overwrite(value, Target::To(register));
+        self.assigning = outer;
+        self.deliver(Input { register, last: false }, target);
+    }
+
+    /// Compiles a value, or an arm of one. If it is to replace a variable's, that is let go first: the value of a
+    /// loop's last round must not keep the next round from changing it in place.
+    pub(super) fn overwrite(&mut self, value: &Expr, target: Target) {
+        if let Some(register) = self.assigning.filter(|&register| target == Target::To(register))
+            && value.any(&|expr| matches!(expr.node, Node::Set(..) | Node::Call(..)))
+            && !value.any(&|expr| expr.mentions().and_then(|variable| self.locals.get(&variable)) == Some(&register))
+        {
+            self.out.emit(Op::Release(Input { register, last: false }));
         }
-        self.expr(value, Target::To(register));
-        self.deliver(input, target);
+        self.expr(value, target);
     }
 
     fn set_cell(&mut self, variable: VarId, value: &Expr, target: Target) {
