@@ -86,11 +86,12 @@ impl Task {
             return Err(Fault::new(Kind::Value, "a future cannot wait for itself, or for one that waits for it"));
         }
         while pool::is_worker() && !self.is_claimed() {
-            pool::blocking(|| thread::sleep(POLL));
             if pool::is_exhausted() {
                 // Every worker may be waiting like this one, and a short stack is better than none.
                 stack::check()?;
                 self.run_if_queued();
+            } else {
+                pool::blocking(|| thread::sleep(POLL));
             }
         }
         Ok(self.ending.get().unwrap_or_else(|| pool::blocking(|| self.ending.wait())))
