@@ -1,9 +1,16 @@
 //! Compiles Semblance to Rust.
 
+mod emit;
+mod infer;
+mod layout;
+mod ownership;
 mod report;
+mod rewrite;
+mod translate;
 
 /// What the `semblance` command and our macros use. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
     pub use crate::report::{Style, render};
+    pub use crate::translate::executable;
 }

@@ -24,6 +24,7 @@ mod eval;
 mod fault;
 mod front;
 mod futures;
+mod generated;
 mod ir;
 mod library;
 mod limits;
@@ -41,6 +42,7 @@ private_modules! {
     eval
     fault
     front
+    generated
     ir
     library
     limits

@@ -12,5 +12,14 @@ pub use arith::{
 };
 pub use call::{call, index, item_position, slice};
 pub use change::{Change, Place, assign, changed};
-pub use signature::{Arity, Signature};
+pub use signature::{Arity, Signature, arguments};
 pub use walk::Walk;
+
+use crate::fault::Outcome;
+use crate::value::Ref;
+
+/// `(= left right)`
+#[inline(never)]
+pub fn equal(left: Ref, right: Ref) -> Outcome<bool> {
+    left.equals(&right)
+}

@@ -41,6 +41,15 @@ impl Arity {
     }
 }
 
+/// Takes the arguments of a function that has required parameters only.
+#[inline(always)]
+pub fn arguments<const N: usize>(name: &str, args: &mut [Val]) -> Outcome<[Val; N]> {
+    if args.len() != N {
+        return Err(Arity::exactly(N).mismatch(name, args.len()));
+    }
+    Ok(std::array::from_fn(|index| args[index].take()))
+}
+
 /// A parameter list. Its slots are the required parameters, the optional ones, the keys, then the rest list.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Signature {
@@ -85,6 +94,12 @@ impl Signature {
             *rest = Val::list(extra.iter_mut().map(Val::take));
         }
         Ok(())
+    }
+
+    /// As [`Self::bind`], into new slots.
+    pub fn arguments<const N: usize>(&self, name: &str, args: &mut [Val]) -> Outcome<[Val; N]> {
+        let mut slots = [Val::UNBOUND; N];
+        self.bind(name, args, &mut slots).map(|()| slots)
     }
 
     fn bind_keys(&self, name: &str, pairs: &[Val], slots: &mut [Val]) -> Outcome<()> {

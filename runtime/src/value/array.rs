@@ -264,6 +264,11 @@ impl Val {
     }
 
     #[inline(always)]
+    pub fn is_array(&self) -> bool {
+        self.as_array().is_some()
+    }
+
+    #[inline(always)]
     pub fn as_array(&self) -> Option<&Array> {
         self.block()
     }

@@ -139,6 +139,14 @@ impl Val {
         std::mem::replace(self, Self::NIL)
     }
 
+    /// Gives up ever freeing the value, for a borrow that never ends.
+    #[inline]
+    pub const fn leak(self) -> Ref<'static> {
+        let word = self.word;
+        std::mem::forget(self);
+        Ref { word, owner: PhantomData }
+    }
+
     /// The value as a borrow that outlives it, if it is not counted.
     #[inline(always)]
     pub const fn as_immediate(&self) -> Option<Ref<'static>> {

@@ -207,7 +207,7 @@ impl Val {
         if self.word() & other.word() & 1 == 0 {
             return None;
         }
-        Some(Self::from_word((self.word() as i64).checked_add(other.word() as i64 - 1)? as u64).known_small())
+        Some(Self::from_word((self.word() as i64).checked_add(other.word() as i64 - 1)? as u64).assumed_odd())
     }
 
     /// As [`Self::small_sum`].
@@ -216,7 +216,7 @@ impl Val {
         if self.word() & other.word() & 1 == 0 {
             return None;
         }
-        Some(Self::from_word((self.word() as i64).checked_sub(other.word() as i64 - 1)? as u64).known_small())
+        Some(Self::from_word((self.word() as i64).checked_sub(other.word() as i64 - 1)? as u64).assumed_odd())
     }
 
     /// As [`Self::small_sum`].
@@ -230,7 +230,7 @@ impl Val {
 
     /// Spares later checks of a result that is odd by arithmetic.
     #[inline(always)]
-    fn known_small(self) -> Self {
+    fn assumed_odd(self) -> Self {
         // SAFETY: the callers add an even number to an odd one.
         unsafe { std::hint::assert_unchecked(self.is_small()) };
         self

@@ -190,7 +190,7 @@ impl Val {
     }
 
     #[inline(always)]
-    pub(super) const fn is_short_string(&self) -> bool {
+    pub const fn is_short_string(&self) -> bool {
         self.word() & KIND_BITS == STRING
     }
 

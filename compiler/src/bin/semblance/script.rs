@@ -69,15 +69,10 @@ impl Script {
         stack::on_large_stack(|| {
             let files = Recorder::default();
             let (program, _) = self.lower(&files, shown)?;
-            let rust = rust_of(&program)?;
+            let rust = semblance_compiler::__private::executable(&program);
             Ok(Translation { rust, included: files.0.take() })
         })
     }
-}
-
-fn rust_of(_program: &Program) -> Result<String> {
-    // With the translator: `prettyplease::unparse(&semblance_compiler::__private::executable(program))`.
-    Err(crate::failure::Problem::new("internal", "this build has no translator; use `semblance eval`").into())
 }
 
 /// A file that the front end asked for. One that was missing counts too, since creating it changes the program.

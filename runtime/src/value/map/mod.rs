@@ -181,6 +181,11 @@ impl Val {
     }
 
     #[inline(always)]
+    pub fn is_map(&self) -> bool {
+        self.as_map().is_some()
+    }
+
+    #[inline(always)]
     pub fn as_map(&self) -> Option<&Map> {
         self.block()
     }

@@ -1,0 +1,141 @@
+//! Constants. One that fits in a word is a Rust constant, and any other is built once, before the program starts.
+
+use std::collections::{BTreeSet, HashMap};
+
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::{ToTokens, format_ident, quote};
+use semblance_runtime::__private::value::{Keyword, Ref, Val, View};
+
+use super::Unit;
+use super::code::Code;
+use crate::infer::Fact;
+use crate::ownership::Repr;
+
+/// The most items of one constant that are written as code. A table costs rustc far less.
+const MAX_WRITTEN_ITEMS: usize = 24;
+/// How many constants one function builds.
+const BATCH: usize = 50;
+
+#[derive(Default)]
+pub struct Constants {
+    /// By word. The program keeps every constant alive, so no address is used twice.
+    names: HashMap<u64, Ident>,
+    immediates: TokenStream,
+    built: Vec<(Ident, Val)>,
+    /// The symbols and keywords that are too long for a word to hold.
+    long_names: BTreeSet<String>,
+}
+
+impl Unit<'_> {
+    /// A borrow of it is always a lasting one.
+    pub fn constant(&mut self, value: &Val, is_hot: bool) -> Code {
+        let code = match value.view() {
+            View::Int(n) if n != i64::MIN => return Code::int(n),
+            View::Double(x) => return Code::double(x),
+            View::Bool(flag) => Code::new(Repr::Bool, quote!(#flag)),
+            View::Internal => Code::named_constant(quote!(UNBOUND)),
+            View::List(_) if value.is_nil() => Code::named_constant(quote!(NIL)),
+            View::Vector([]) => Code::named_constant(quote!(EMPTY_VECTOR)),
+            View::Str(text) if !value.is_counted() => {
+                Code::new(Repr::Borrowed, quote!(Ref::short_string(#text))).or_owned(quote!(Val::string(#text)))
+            }
+            View::Symbol(name) if Ref::symbol(name).is(value) => self.name_constant(value, "symbol", name),
+            View::Keyword(name) if Ref::keyword(name).is(value) => self.name_constant(value, "keyword", name),
+            View::Str(text) if !is_hot => self.built_constant(value, text).or_owned(quote!(Val::string(#text))),
+            View::Str(text) => self.built_constant(value, text),
+            _ => self.built_constant(value, value.type_name()),
+        };
+        code.stable().knowing(&Fact::of_atom(value))
+    }
+
+    fn name_constant(&mut self, value: &Val, kind: &str, name: &str) -> Code {
+        let constant = self.constants.names.entry(value.word()).or_insert_with(|| {
+            let (constant, make) = (self.statics.upper(&format!("{kind}-{name}")), format_ident!("{kind}"));
+            self.constants.immediates.extend(quote!(const #constant: Ref = Ref::#make(#name);));
+            self.constants.long_names.extend((name.len() > 7).then(|| name.to_owned()));
+            constant
+        });
+        Code::new(Repr::Borrowed, quote!(#constant))
+    }
+
+    pub fn keyword_constant(&mut self, keyword: Keyword) -> TokenStream {
+        let keyword = keyword.by_ref();
+        let name = keyword.as_keyword().unwrap_or_default();
+        self.constants.long_names.extend((name.len() > 7).then(|| name.to_owned()));
+        quote!(Keyword::constant(#name))
+    }
+
+    fn built_constant(&mut self, value: &Val, hint: &str) -> Code {
+        let name = self.constants.names.entry(value.word()).or_insert_with(|| {
+            let name = self.statics.upper(&hint.chars().take(24).collect::<String>());
+            self.constants.built.push((name.clone(), value.clone()));
+            name
+        });
+        Code::new(Repr::Borrowed, quote!(#name.get()))
+    }
+
+    /// The constants, and the function `prepare`, which must run before anything else.
+    pub fn constant_items(&self) -> TokenStream {
+        let Constants { immediates, built, long_names, .. } = &self.constants;
+        let statics = self.statics_of(built.iter().map(|(name, _)| (name.clone(), Repr::Borrowed)));
+        let names = (!long_names.is_empty()).then(|| quote!(data::register_names(&[#(#long_names),*]);));
+        let batches = built.chunks(BATCH).map(|batch| {
+            let statements = batch.iter().map(|(name, value)| {
+                let value = build(value);
+                quote!(#name.fix(#value);)
+            });
+            if built.len() <= BATCH { quote!(#(#statements)*) } else { quote!(data::apart(|| { #(#statements)* });) }
+        });
+        quote!(#immediates #statics fn prepare() { #names #(#batches)* })
+    }
+}
+
+fn build(value: &Val) -> TokenStream {
+    let mut table = Vec::new();
+    tabulate(value, &mut table);
+    if table.len() > MAX_WRITTEN_ITEMS { quote!(data::build(&[#(Datum::#table),*])) } else { write(value) }
+}
+
+fn write(value: &Val) -> TokenStream {
+    let all = |items: &mut dyn Iterator<Item = &Val>| items.map(write).collect::<Vec<_>>();
+    match value.view() {
+        View::List(mut items) => {
+            let items = all(&mut items);
+            quote!(Val::list_of([#(#items),*]))
+        }
+        View::Vector(items) => {
+            let items = all(&mut items.iter());
+            quote!(Val::vector_of([#(#items),*]))
+        }
+        View::Str(text) => quote!(Val::string(#text)),
+        View::Symbol(name) => quote!(Val::symbol(#name)),
+        View::Keyword(name) => quote!(Val::keyword(#name)),
+        View::Int(n) if n != i64::MIN => Code::int(n).owned().into_token_stream(),
+        _ => {
+            let mut table = Vec::new();
+            tabulate(value, &mut table);
+            quote!(data::build(&[#(Datum::#table),*]))
+        }
+    }
+}
+
+/// Lists a value's parts, each collection after its items.
+fn tabulate(value: &Val, table: &mut Vec<TokenStream>) {
+    let mut count =
+        |items: &mut dyn Iterator<Item = &Val>| Literal::usize_unsuffixed(items.map(|it| tabulate(it, table)).count());
+    let (variant, contents) = match value.view() {
+        View::List(mut items) => (quote!(List), count(&mut items).into_token_stream()),
+        View::Vector(items) => (quote!(Vector), count(&mut items.iter()).into_token_stream()),
+        View::Int(n) => (quote!(Int), Code::int(n).into_token_stream()),
+        View::Double(x) => (quote!(Double), Code::double(x).into_token_stream()),
+        View::Bool(flag) => (quote!(Bool), quote!(#flag)),
+        View::Str(text) => (quote!(String), quote!(#text)),
+        View::Symbol(name) => (quote!(Symbol), quote!(#name)),
+        View::Keyword(name) => (quote!(Keyword), quote!(#name)),
+        _ => {
+            let digits = value.display().to_string();
+            (quote!(Big), quote!(#digits))
+        }
+    };
+    table.push(quote!(#variant(#contents)));
+}

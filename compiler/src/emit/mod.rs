@@ -1,0 +1,181 @@
+//! Writes Rust for an analysed program.
+//!
+//! A [`Unit`] holds what the whole program shares, and a [`function::Emitter`] writes one function. Every fast path
+//! that it calls is right for any value; inferred facts choose among them, and allow unboxing.
+
+mod arithmetic;
+mod builtins;
+mod calls;
+mod code;
+mod collections;
+mod comparisons;
+mod constants;
+mod control;
+mod errors;
+mod function;
+mod globals;
+mod loops;
+mod names;
+mod operands;
+mod variables;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+use constants::Constants;
+use names::Names;
+use proc_macro2::{Ident, Literal, TokenStream};
+use quote::quote;
+use semblance_runtime::__private::ir::{FunctionId, Node, Program, Usage, VarId};
+use semblance_runtime::__private::library::Effect;
+
+use crate::infer::Facts;
+use crate::ownership::Ownership;
+
+#[derive(Clone, Copy)]
+pub struct Analysis<'p> {
+    pub program: &'p Program,
+    pub usage: &'p Usage,
+    pub facts: &'p Facts<'p>,
+    pub ownership: &'p Ownership<'p>,
+}
+
+pub fn executable(analysis: Analysis) -> syn::File {
+    let mut unit = Unit::new(analysis, runs_on_threads(analysis));
+    let top_level = unit.functions[&analysis.program.main].clone();
+    let (result, is_fallible) = (unit.result_repr(analysis.program.main), unit.is_fallible(analysis.program.main));
+    let run = if is_fallible { quote!(#top_level()?) } else { quote!(#top_level()) };
+    let run = code::Code::new(result, run).owned().into_outcome();
+    let items = unit.into_items();
+    syn::parse_quote! {
+        #![forbid(unsafe_code)]
+        #![allow(unused, arithmetic_overflow, unconditional_panic, clippy::all)]
+
+        use semblance_runtime::__private::generated::*;
+
+        #[global_allocator]
+        static ALLOCATOR: Allocator = Allocator;
+
+        fn main() -> std::process::ExitCode {
+            program::run_executable(|| {
+                prepare();
+                #run
+            })
+        }
+
+        #items
+    }
+}
+
+fn runs_on_threads(Analysis { program, usage, .. }: Analysis) -> bool {
+    usage.reachable.iter().any(|&function| {
+        program.function(function).body.any(&|expr| match &expr.node {
+            Node::Builtin(builtin) | Node::CallBuiltin(builtin, _) => builtin.effect == Effect::Spawns,
+            // Code made at run time may do anything.
+            Node::CellOf(_) => true,
+            _ => false,
+        })
+    })
+}
+
+enum Progress {
+    /// `true` once a call has come back round to it.
+    Started {
+        is_recursive: bool,
+    },
+    Written {
+        item: TokenStream,
+        is_fallible: bool,
+    },
+}
+
+/// What the functions of one program share.
+struct Unit<'p> {
+    analysis: Analysis<'p>,
+    /// Whether more than one thread may reach the globals.
+    is_threaded: bool,
+    hot: BTreeSet<FunctionId>,
+    /// For statics and constants, which are in upper case.
+    statics: Names,
+    /// What each function's locals start from: the names of all functions are taken.
+    locals: Names,
+    functions: BTreeMap<FunctionId, Ident>,
+    progress: BTreeMap<FunctionId, Progress>,
+    /// The functions that are used as values, and the statics that hold their code.
+    codes: BTreeMap<FunctionId, Ident>,
+    globals: BTreeMap<VarId, Ident>,
+    sources: BTreeMap<u32, Ident>,
+    constants: Constants,
+    /// Where each keyword stands in the first map literal that has it.
+    field_positions: HashMap<u64, usize>,
+}
+
+impl<'p> Unit<'p> {
+    fn new(analysis: Analysis<'p>, is_threaded: bool) -> Self {
+        let Analysis { program, usage, facts, .. } = analysis;
+        let mut names = Names::default();
+        let mut functions = BTreeMap::from([(program.main, names.lower("top-level"))]);
+        // Named functions choose first, so that they keep their names.
+        let (named, unnamed): (Vec<_>, Vec<_>) =
+            usage.reachable.iter().partition(|&&id| program.function(id).name.is_some());
+        for id in named.into_iter().chain(unnamed) {
+            let function = program.function(id);
+            let name = function.name.clone().unwrap_or_else(|| format!("fn-at-line-{}", function.span.line));
+            functions.entry(id).or_insert_with(|| names.lower(&name));
+        }
+        let mut statics = Names::default();
+        statics.upper("allocator");
+        Self {
+            analysis,
+            is_threaded,
+            hot: facts.hot_functions(),
+            statics,
+            locals: names.inner(),
+            functions,
+            progress: BTreeMap::new(),
+            codes: BTreeMap::new(),
+            globals: BTreeMap::new(),
+            sources: BTreeMap::new(),
+            constants: Constants::default(),
+            field_positions: collections::field_positions(analysis),
+        }
+    }
+
+    /// Writes every function, and then all that they have asked for.
+    fn into_items(mut self) -> TokenStream {
+        let Analysis { program, usage, .. } = self.analysis;
+        usage.reachable.iter().for_each(|&function| _ = self.is_fallible(function));
+        let codes: TokenStream = self.codes.clone().into_iter().map(|(id, name)| self.code_static(id, &name)).collect();
+        let globals = self.global_items();
+        let constants = self.constant_items();
+        let mut written: Vec<_> = self.progress.iter().collect();
+        written.sort_by_key(|(id, _)| (**id == program.main, program.function(**id).span));
+        let functions = written.into_iter().filter_map(|(_, progress)| match progress {
+            Progress::Written { item, .. } => Some(item),
+            Progress::Started { .. } => None,
+        });
+        let sources = self.sources.clone().into_iter().map(|(index, name)| {
+            let source = &program.sources[index as usize];
+            let (file, text, count) = (&*source.name, &*source.text, Literal::usize_unsuffixed(source.functions.len()));
+            let extents = source.functions.iter().map(|extent| {
+                let (name, [start, end]) = (&*extent.name, [extent.start, extent.end].map(Literal::u32_unsuffixed));
+                quote!(Extent::new(#name, #start, #end))
+            });
+            quote! {
+                static #name: &Source = {
+                    static FUNCTIONS: [Extent; #count] = [#(#extents),*];
+                    &Source::embedded(#file, #text, &FUNCTIONS)
+                };
+            }
+        });
+        quote!(#globals #(#functions)* #codes #constants #(#sources)*)
+    }
+
+    fn source(&mut self, index: u32) -> Ident {
+        self.sources.entry(index).or_insert_with(|| self.statics.upper("source")).clone()
+    }
+
+    /// The static that holds a function's code.
+    fn code_of(&mut self, function: FunctionId) -> Ident {
+        self.codes.entry(function).or_insert_with(|| self.statics.upper(&self.functions[&function].to_string())).clone()
+    }
+}

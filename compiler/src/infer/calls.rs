@@ -1,0 +1,159 @@
+//! The results of calls: to functions, to maps, and to sequences.
+
+use semblance_runtime::__private::ir::{Expr, FunctionId};
+use semblance_runtime::__private::library;
+use semblance_runtime::__private::ops::Signature;
+use semblance_runtime::__private::value::Types;
+
+use super::Fact;
+use super::builtins::LENGTH;
+use super::collections::literal_keyword;
+use super::fact::SEQUENCES;
+use super::flow::Inference;
+
+/// Where a parameter gets its value in one call.
+pub enum Argument {
+    Given(usize),
+    Missing,
+    /// A list of the arguments from this one on.
+    Rest(usize),
+}
+
+/// One for each parameter, unless the count is wrong or the function takes keys.
+pub fn match_arguments(signature: &Signature, count: usize) -> Option<Vec<Argument>> {
+    let positional = signature.required + signature.optional;
+    let given = (0..positional).map(|index| if index < count { Argument::Given(index) } else { Argument::Missing });
+    let rest = signature.rest.then_some(Argument::Rest(positional.min(count)));
+    (signature.keys.is_empty() && signature.arity().accepts(count)).then(|| given.chain(rest).collect())
+}
+
+impl<'p> Inference<'p> {
+    pub fn call(&mut self, expr: &'p Expr, head: &'p Expr, args: &'p [Expr]) -> Fact {
+        let (head, facts) = (self.expr(head), self.all(args));
+        if facts.iter().any(Fact::is_never) {
+            return Fact::NEVER;
+        }
+        let mut result = self.apply(&head.only(Types::FUNCTION.or(Types::OBJECT)), &facts, self.frame.in_loop);
+        let maps = head.only(Types::MAP);
+        match (args, &facts[..]) {
+            _ if maps.is_never() => {}
+            ([key], _) => result = result.join(&self.read_key(&maps, key)),
+            ([key, _], [_, value]) => {
+                self.write_key(&maps, key, value);
+                result = result.join(value);
+            }
+            _ => {}
+        }
+        let sequences = head.only(SEQUENCES.or(Types::STRING));
+        if sequences.is_never() { result } else { result.join(&self.call_sequence(expr, &sequences, args, &facts)) }
+    }
+
+    /// Calls values of which only the functions are followed.
+    fn apply(&mut self, callee: &Fact, args: &[Fact], repeatedly: bool) -> Fact {
+        let (functions, others) = (callee.only(Types::FUNCTION), callee.except(Types::FUNCTION));
+        let mut result = Fact::NEVER;
+        if functions.untracked != Types::NONE
+            || others.may_be(SEQUENCES.or(Types::MAP).or(Types::STRING).or(Types::OBJECT))
+        {
+            args.iter().chain([&others]).for_each(|fact| self.facts.store.escape(fact));
+            result = Fact::ANY;
+        }
+        for origin in &functions.origins {
+            let function = FunctionId(origin.id);
+            self.facts.callees.entry(self.facts.store.reader).or_default().insert(function);
+            self.facts.called_in_loops.extend(repeatedly.then_some(function));
+            result = result.join(&self.enter(function, args));
+        }
+        result
+    }
+
+    fn enter(&mut self, id: FunctionId, args: &[Fact]) -> Fact {
+        let (function, store) = (self.program.function(id), &mut self.facts.store);
+        if !function.signature.arity().accepts(args.len()) {
+            return Fact::NEVER;
+        }
+        let positional = function.signature.required + function.signature.optional;
+        let extra = args.get(positional..).unwrap_or_default();
+        for (index, &param) in function.params.iter().enumerate() {
+            let fact = if index < positional {
+                args.get(index).cloned().unwrap_or(Fact::NEVER)
+            } else if index < positional + function.signature.keys.len() {
+                Fact::union(extra.iter().skip(1).step_by(2))
+            } else {
+                extra.iter().for_each(|arg| store.escape(arg));
+                Fact::of(Types::LIST)
+            };
+            store.grow(store.variable(param), &fact);
+        }
+        store.reach(id);
+        self.settle(id);
+        self.facts.store.read(self.facts.store.result(id))
+    }
+
+    fn call_sequence(&mut self, expr: &'p Expr, receiver: &Fact, args: &'p [Expr], facts: &[Fact]) -> Fact {
+        if let Some(keyword) = args.first().and_then(literal_keyword) {
+            let name = format!("{keyword:?}");
+            let Some(operation) = library::lookup(&name) else { return Fact::NEVER };
+            return self.operation(expr, receiver, &name, &facts[1..]).unwrap_or_else(|| {
+                self.by_declaration(operation, &[std::slice::from_ref(receiver), &facts[1..]].concat())
+            });
+        }
+        match facts {
+            [first, ..] if first.may_be(Types::KEYWORD) => {
+                facts.iter().chain([receiver]).for_each(|fact| self.facts.store.escape(fact));
+                Fact::ANY
+            }
+            [_] => self.items(receiver),
+            [_, _] => self.rearranged(receiver),
+            _ => Fact::NEVER,
+        }
+    }
+
+    fn operation(&mut self, expr: &'p Expr, receiver: &Fact, name: &str, args: &[Fact]) -> Option<Fact> {
+        let strings = receiver.only(Types::STRING);
+        let items = self.items(receiver);
+        let mut call_back = |callback: &Fact, args: &[Fact]| match args.iter().any(Fact::is_never) {
+            true => Fact::NEVER,
+            false => self.apply(callback, args, true),
+        };
+        Some(match (name, args) {
+            (":length", []) => Fact::int(LENGTH),
+            (":head" | ":last" | ":pop!" | ":shift!", []) => items,
+            (":tail" | ":reverse" | ":take" | ":drop" | ":sort", _) => self.rearranged(receiver),
+            (":filter" | ":sort-by", [callback, ..]) => {
+                call_back(callback, &[items]);
+                self.rearranged(receiver)
+            }
+            (":sortf", [callback]) => {
+                call_back(callback, &[items.clone(), items]);
+                self.rearranged(receiver)
+            }
+            (":map", [callback]) => {
+                let results = call_back(callback, &[items]);
+                self.make_like(expr, receiver, &results).join(&strings)
+            }
+            (":reduce", [callback, initial]) => {
+                // The items of an origin that makes nothing serve as the summary of the accumulator.
+                let summary = self.make(expr, Types::VECTOR, initial);
+                let accumulator = self.items(&summary);
+                let result =
+                    if items.is_never() { Fact::NEVER } else { self.apply(callback, &[accumulator, items], true) };
+                self.make(expr, Types::VECTOR, &result);
+                result.join(initial)
+            }
+            (":set!", [_, value]) | (":push!", [value]) => {
+                self.write_contents(&receiver.only(Types::ARRAY), |contents| contents.items, value);
+                value.clone()
+            }
+            (":with", [_, value]) => self.make_like(expr, receiver, &items.join(value)).join(&strings),
+            (":append" | ":prepend", added) => {
+                let added = match added {
+                    [only] => self.items(&only.only(SEQUENCES)).join(&only.except(SEQUENCES)),
+                    _ => Fact::union(added),
+                };
+                self.make_like(expr, receiver, &items.join(&added)).join(&strings)
+            }
+            _ => return None,
+        })
+    }
+}

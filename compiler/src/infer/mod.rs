@@ -1,0 +1,126 @@
+//! Whole-program inference: the types of every value, the ranges of integers, what collections hold, and which
+//! functions each call may reach.
+//!
+//! Each function is interpreted over [`Fact`]s until no summary grows any more. There is one summary for each
+//! variable, whoever the caller is; within a function, tests and assignments sharpen it (see [`assumptions`]).
+
+mod arithmetic;
+mod assumptions;
+mod builtins;
+mod calls;
+mod collections;
+mod fact;
+mod flow;
+mod range;
+mod store;
+
+use std::collections::{BTreeMap, BTreeSet, HashMap};
+
+pub use arithmetic::Arithmetic;
+pub use assumptions::{Comparison, type_test};
+pub use calls::{Argument, match_arguments};
+pub use fact::{Fact, SEQUENCES};
+pub use range::Range;
+use semblance_runtime::__private::ir::{Expr, FunctionId, Program, Usage, VarId};
+use semblance_runtime::__private::value::Types;
+use store::Store;
+
+/// Names an expression of a program that is no longer being rewritten.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ExprId(usize);
+
+impl ExprId {
+    pub fn of(expr: &Expr) -> Self {
+        Self(std::ptr::from_ref(expr).addr())
+    }
+}
+
+/// The result of inference. About code that never runs it knows nothing.
+pub struct Facts<'p> {
+    store: Store<'p>,
+    expressions: HashMap<ExprId, Fact>,
+    origins: HashMap<ExprId, u32>,
+    /// The functions that each function calls.
+    callees: BTreeMap<FunctionId, BTreeSet<FunctionId>>,
+    /// The functions that are called inside a loop, or once for each item of a collection.
+    called_in_loops: BTreeSet<FunctionId>,
+}
+
+static UNKNOWN: Fact = Fact::ANY;
+
+impl<'p> Facts<'p> {
+    pub fn infer(program: &'p Program, usage: &'p Usage) -> Self {
+        let (expressions, origins, callees, called_in_loops) = Default::default();
+        let facts = Self { store: Store::new(program), expressions, origins, callees, called_in_loops };
+        flow::Inference::new(program, usage, facts).run()
+    }
+
+    pub fn of(&self, expr: &Expr) -> &Fact {
+        self.expressions.get(&ExprId::of(expr)).unwrap_or(&UNKNOWN)
+    }
+
+    pub fn variable(&self, variable: VarId) -> &Fact {
+        self.store.peek(self.store.variable(variable))
+    }
+
+    pub fn result(&self, function: FunctionId) -> &Fact {
+        self.store.peek(self.store.result(function))
+    }
+
+    /// The one function that a value is, if it can be nothing else.
+    pub fn function(&self, fact: &Fact) -> Option<FunctionId> {
+        match fact.origins[..] {
+            [origin] if fact.is(Types::FUNCTION) && fact.untracked == Types::NONE => Some(FunctionId(origin.id)),
+            _ => None,
+        }
+    }
+
+    /// The one type, double or boolean, of all that the arrays made by an expression ever hold.
+    pub fn unboxed_items(&self, maker: &Expr) -> Option<Types> {
+        self.unboxed_at(*self.origins.get(&ExprId::of(maker))?)
+    }
+
+    /// As [`Self::unboxed_items`], for a value that can only be such arrays.
+    pub fn unboxed_array(&self, fact: &Fact) -> Option<Types> {
+        let arrays = fact.only(Types::ARRAY);
+        let items = self.unboxed_at(arrays.origins.first()?.id)?;
+        let all_alike = arrays.origins.iter().all(|origin| self.unboxed_at(origin.id) == Some(items));
+        (all_alike && arrays.untracked == Types::NONE).then_some(items)
+    }
+
+    fn unboxed_at(&self, origin: u32) -> Option<Types> {
+        let contents = self.store.contents(origin);
+        let items = self.store.peek(contents.items).types;
+        (contents.may_unbox && matches!(items, Types::DOUBLE | Types::BOOL)).then_some(items)
+    }
+
+    /// The functions that may run more often than the program's text shows: those called in a loop, by recursion or
+    /// from somewhere unknown, and all that they call.
+    pub fn hot_functions(&self) -> BTreeSet<FunctionId> {
+        let escaped = self.store.called.iter().filter(|&&function| self.store.has_escaped(function));
+        let mut pending: Vec<FunctionId> = escaped.chain(&self.called_in_loops).copied().collect();
+        pending.extend(self.reached_from_cycles());
+        let mut hot = BTreeSet::new();
+        while let Some(function) = pending.pop() {
+            if hot.insert(function) {
+                pending.extend(self.callees.get(&function).into_iter().flatten());
+            }
+        }
+        hot
+    }
+
+    /// What is left of the call graph once functions that nothing calls have been peeled away, again and again.
+    fn reached_from_cycles(&self) -> impl Iterator<Item = FunctionId> {
+        let mut callers = BTreeMap::<FunctionId, usize>::new();
+        self.callees.values().flatten().for_each(|&callee| *callers.entry(callee).or_default() += 1);
+        let mut peeled: Vec<_> = self.callees.keys().filter(|function| !callers.contains_key(function)).collect();
+        while let Some(function) = peeled.pop() {
+            for callee in self.callees.get(function).into_iter().flatten() {
+                let count = callers.entry(*callee).or_insert(1);
+                *count -= 1;
+                peeled.extend((*count == 0).then_some(callee));
+            }
+        }
+        callers.into_iter().filter(|&(_, count)| count > 0).map(|(function, _)| function)
+    }
+}
