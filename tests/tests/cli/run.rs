@@ -48,7 +48,6 @@ fn the_folders_own_rust_settings_are_ignored() {
     scratch.write("Cargo.toml", "[workspace]\nmembers = [\"not there\"]\n");
     scratch.write("rust-toolchain.toml", "[toolchain]\npath = \"/no/such/toolchain\"\n");
     scratch.write(".cargo/config.toml", "[build]\nrustc = \"no-such-rustc\"\nrustflags = [\"--no-such-flag\"]\n");
-    // The path makes the script new to the cache.
     let script = scratch.write("a folder with spaces/it's here.smbl", ECHO);
     let mut command = command_in(script.parent().unwrap(), &[]);
     assert_eq!(output(finish(command.arg(&script).env_remove("RUSTUP_TOOLCHAIN"))), "[]\n");

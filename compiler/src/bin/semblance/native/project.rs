@@ -90,8 +90,13 @@ fn runtime_manifest() -> Table {
     manifest.retain(|key, _| ["dependencies", "features", "target"].contains(&key));
     let mut package = package(RUNTIME);
     package.insert("license".into(), env!("CARGO_PKG_LICENSE").into());
-    manifest.insert("package".into(), package.into());
-    manifest
+    // Cargo hides a registry crate's warnings but not a copy's, and they are no concern of the user's.
+    let mut copy = toml! {
+        package = package
+        lints = { rust = { warnings = "allow" } }
+    };
+    copy.extend(manifest);
+    copy
 }
 
 /// The lock file's entries for the runtime and all that it depends on.
