@@ -7,7 +7,7 @@ use super::build;
 use super::facts::Facts;
 use super::files::Texts;
 use super::function::FunctionState;
-use super::macros::Expansions;
+use super::macros::{ENDLESS, Expansions};
 use super::scope::{Kind, Scope, ScopeId};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, Program, VarId};
@@ -157,7 +157,7 @@ impl<'a, 'files> Lowerer<'a, 'files> {
             return Ok(());
         }
         if let Some(call) = self.here.macro_call.clone() {
-            self.give_up_expanding(call, "expanding it ahead of time does not end".to_owned());
+            self.give_up_expanding(call, ENDLESS.to_owned());
         }
         Err(syntax::too_deep(span).into())
     }

@@ -15,6 +15,8 @@ use crate::{limits, ops};
 /// Why a macro call has to wait until it runs.
 pub(super) type Obstacle = String;
 
+pub(super) const ENDLESS: &str = "expanding it ahead of time does not end";
+
 #[derive(Default)]
 pub(super) struct Expansions {
     /// What replaces each macro call and `include`. It holds the call too, so that its identity is not reused.
@@ -65,7 +67,7 @@ impl Lowerer<'_, '_> {
         *size += quoter.size();
         let obstacle = match expansion {
             _ if *size > limits::MAX_EXPANSION_SIZE || self.here.expansions >= limits::MAX_EXPANSION_DEPTH => {
-                "expanding it ahead of time does not end".to_owned()
+                ENDLESS.to_owned()
             }
             Ok(_) if !quoter.made_values().iter().all(staging::is_pure_builtin) => {
                 return Err("its expansion holds a value that cannot be written in a program".to_owned());
@@ -86,6 +88,10 @@ impl Lowerer<'_, '_> {
     /// Runs some of the program's code at compile time.
     pub fn run_ahead<T>(&mut self, run: impl FnOnce() -> Outcome<T>) -> Result<T, Obstacle> {
         let failed = |fault: Fault| {
+            // Running out of steps is the one error that a program cannot catch.
+            if fault.error().is_some() && !fault.is_catchable() {
+                return ENDLESS.to_owned();
+            }
             let cause = fault.error().map_or("it leaves a block that is not its own", |error| &error.message);
             format!("expanding it ahead of time fails: {cause}")
         };
