@@ -194,19 +194,25 @@ impl Lowerer<'_, '_> {
         lowered
     }
 
-    /// Whether a variable has one value for as long as it is bound, as far as the pass has seen.
-    pub fn is_fixed(&self, variable: VarId) -> bool {
+    /// Whether the written text gives a variable only one value, as far as the pass has seen.
+    pub fn is_defined_once(&self, variable: VarId) -> bool {
         let binding = &self[variable];
         let scope = &self[binding.scope];
-        // A macro means the same each round, and code made at run time may not assign it.
-        let changes = scope.kind == Kind::Loop || scope.frame.is_some() || scope.known.exposed;
+        // A macro means the same each round.
+        let repeats = scope.kind == Kind::Loop && !binding.is_macro;
         let foreign = binding.foreign || binding.known.foreign || scope.frame_depth.is_some();
-        binding.writes <= 1 && !binding.known.reassigned && !foreign && (binding.is_macro || !changes)
+        binding.writes <= 1 && !binding.known.reassigned && !foreign && !repeats
     }
 
-    /// Like [`Self::is_fixed`], and has the program lowered again if later text makes a yes untrue.
+    /// Whether code made at run time could assign a variable. It may not assign a macro.
+    pub fn is_exposed(&self, variable: VarId) -> bool {
+        let scope = &self[self[variable].scope];
+        (scope.frame.is_some() || scope.known.exposed) && !self[variable].is_macro
+    }
+
+    /// Whether a variable is fixed. If later text makes a yes untrue, the program is lowered again.
     pub fn rely_on(&mut self, variable: VarId) -> bool {
-        let fixed = self.is_fixed(variable);
+        let fixed = self.is_defined_once(variable) && !self.is_exposed(variable);
         self[variable].relied_on |= fixed;
         fixed
     }
@@ -244,7 +250,9 @@ impl Lowerer<'_, '_> {
     fn bind_variable(&mut self, variable: VarId, span: Span, value: Expr, position: Position) -> Expr {
         let scope = self[variable].scope;
         let first = self[variable].writes == 0;
-        self[variable].foreign |= !self.is_in_flow_of(scope);
+        if !self.is_in_flow_of(scope) {
+            (self[variable].foreign, self[variable].hoisted) = (true, true);
+        }
         self[variable].writes += 1;
         if self[variable].state < State::Bound {
             self.flow.clock += 1;

@@ -7,6 +7,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::lowerer::Lowerer;
+use super::macros::{MacroCall, Obstacle};
 use super::scope::{Kind, ScopeId};
 use crate::ir::VarId;
 use crate::source::Span;
@@ -51,7 +52,7 @@ pub(super) struct Facts {
     /// The program makes code at run time, which may seek any name.
     pub makes_code: bool,
     /// The macro calls that cannot be expanded ahead of time, and why.
-    pub unexpandable: HashMap<(Span, Name), String>,
+    pub unexpandable: HashMap<MacroCall, Obstacle>,
     /// No macro is to be expanded ahead of time, because the passes have not settled.
     pub cautious: bool,
     /// The pass that has just run relied on something false.
@@ -64,8 +65,7 @@ impl Lowerer<'_, '_> {
         for index in 0..self.scopes.len() {
             self.learn_about_scope(ScopeId(index as u32));
         }
-        let makes_code = self.sources_variable.is_some() || self.late.is_some();
-        self.facts.makes_code |= makes_code;
+        self.facts.makes_code |= self.sources_variable.is_some();
         self.facts.sought.extend(self.dynamic_exits.iter().map(|(name, _)| name.clone()));
         let mut named = self.scopes.iter().filter(|scope| scope.frame_depth.is_none() && !scope.sought);
         let missed_landing = named.any(|scope| scope.name.as_ref().is_some_and(|name| self.facts.seeks(name)));
@@ -90,7 +90,9 @@ impl Lowerer<'_, '_> {
         let gained_a_missed_name = (scope.open && !scope.known.open && !scope.missed.is_empty())
             || (exposed && !scope.known.exposed && scope.missed.iter().any(Name::is_qualified));
         let renamed = scope.variables.iter().any(|&variable| self.name_facts(variable) != self[variable].known);
+        let unfixed = scope.variables.iter().any(|&variable| self[variable].relied_on && self.is_exposed(variable));
         let stale = gained_a_missed_name
+            || unfixed
             || renamed
             || learned.exited != scope.known.exited
             || learned.unwound != scope.known.unwound;
@@ -113,7 +115,7 @@ impl Lowerer<'_, '_> {
         NameFacts {
             late,
             foreign: known.foreign || binding.foreign,
-            reassigned: known.reassigned || (binding.relied_on && !self.is_fixed(variable)),
+            reassigned: known.reassigned || (binding.relied_on && !self.is_defined_once(variable)),
             is_macro: known.is_macro || (binding.is_macro && (late || binding.foreign || binding.called)),
         }
     }

@@ -7,7 +7,7 @@ use super::build;
 use super::facts::Facts;
 use super::files::Texts;
 use super::function::FunctionState;
-use super::macros::{ENDLESS, Expansions};
+use super::macros::{ENDLESS, Expansions, MacroCall};
 use super::scope::{Kind, Scope, ScopeId};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, Program, VarId};
@@ -55,7 +55,9 @@ pub(super) struct Here {
     pub includes: usize,
     pub expansions: usize,
     /// The innermost macro call whose expansion this is part of.
-    pub macro_call: Option<(Span, Name)>,
+    pub macro_call: Option<MacroCall>,
+    /// The written call that led to that one.
+    pub first_macro_call: Option<MacroCall>,
 }
 
 /// A call of a variable, whose argument count is checked once the variable is known to hold one function.

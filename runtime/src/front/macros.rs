@@ -8,12 +8,19 @@ use super::{build, staging};
 use crate::fault::{Fault, Outcome};
 use crate::ir::{Expr, VarId};
 use crate::source::Span;
-use crate::syntax::{Form, FormId, Name, Quoter};
+use crate::syntax::{Form, FormId, Name, Quoter, Shape};
 use crate::value::Val;
 use crate::{limits, ops};
 
 /// Why a macro call has to wait until it runs.
 pub(super) type Obstacle = String;
+
+/// Identifies a macro call from one pass to the next. Calls that an expansion makes share the place of its own.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct MacroCall {
+    span: Span,
+    name: Name,
+}
 
 pub(super) const ENDLESS: &str = "expanding it ahead of time does not end";
 
@@ -21,7 +28,7 @@ pub(super) const ENDLESS: &str = "expanding it ahead of time does not end";
 pub(super) struct Expansions {
     /// What replaces each macro call and `include`. It holds the call too, so that its identity is not reused.
     pub replacements: HashMap<FormId, (Form, Vec<Form>)>,
-    /// The size of the forms that have gone into and come out of the calls at each place.
+    /// The size of the forms that have gone into and come out of each written call, and the calls it led to.
     sizes: HashMap<Span, usize>,
     /// The macros that can never be expanded ahead of time.
     obstacles: HashMap<VarId, Obstacle>,
@@ -44,7 +51,12 @@ pub(super) fn apply(function: &Val, quoter: &mut Quoter, args: &mut [Val], span:
 impl Lowerer<'_, '_> {
     /// Expands a call of the macro that a variable holds, if no one could tell that from expanding it when it runs.
     pub fn expand_ahead(&mut self, call: &Form, name: &Name, variable: VarId) -> Result<Form, Obstacle> {
-        let key = (call.span(), name.clone());
+        let key = MacroCall { span: call.span(), name: name.clone() };
+        let first = self.here.first_macro_call.clone().unwrap_or_else(|| key.clone());
+        if first != key && self.facts.unexpandable.contains_key(&first) {
+            // The next pass will not come here, so no more time is spent on it.
+            return Ok(Form::new(Shape::Atom(Val::NIL), call.span()));
+        }
         let args = call.operands();
         self.calls.push(CallSite { callee: variable, arguments: args.len(), span: call.span() });
         if self.facts.cautious {
@@ -63,12 +75,14 @@ impl Lowerer<'_, '_> {
             let mut values = quoter.quote_all(args)?;
             apply(&function, &mut quoter, &mut values, call.span())
         });
-        let size = self.expansions.sizes.entry(call.span()).or_default();
+        let size = self.expansions.sizes.entry(first.span).or_default();
         *size += quoter.size();
+        if *size > limits::MAX_EXPANSION_SIZE {
+            self.give_up_expanding(first, ENDLESS.to_owned());
+            return Err(ENDLESS.to_owned());
+        }
         let obstacle = match expansion {
-            _ if *size > limits::MAX_EXPANSION_SIZE || self.here.expansions >= limits::MAX_EXPANSION_DEPTH => {
-                ENDLESS.to_owned()
-            }
+            _ if self.here.expansions >= limits::MAX_EXPANSION_DEPTH => ENDLESS.to_owned(),
             Ok(_) if !quoter.made_values().iter().all(staging::is_pure_builtin) => {
                 return Err("its expansion holds a value that cannot be written in a program".to_owned());
             }
@@ -80,8 +94,8 @@ impl Lowerer<'_, '_> {
         Err(obstacle)
     }
 
-    pub fn give_up_expanding(&mut self, call: (Span, Name), obstacle: Obstacle) {
-        let is_nested = self.here.macro_call.as_ref().is_some_and(|outer| outer.0 == call.0);
+    pub fn give_up_expanding(&mut self, call: MacroCall, obstacle: Obstacle) {
+        let is_nested = self.here.macro_call.is_some();
         self.facts.stale |= self.facts.unexpandable.insert(call, obstacle).is_none() && is_nested;
     }
 
@@ -105,7 +119,9 @@ impl Lowerer<'_, '_> {
         self.expansions.record(call, vec![expansion.clone()]);
         let outer = self.here.clone();
         self.here.expansions += 1;
-        self.here.macro_call = Some((call.span(), name.clone()));
+        let key = MacroCall { span: call.span(), name: name.clone() };
+        self.here.first_macro_call.get_or_insert_with(|| key.clone());
+        self.here.macro_call = Some(key);
         // The expansion takes the call's place, and is nested no deeper.
         self.here.nesting -= 1;
         let lowered = self.lower(expansion, position);

@@ -104,7 +104,7 @@ fn settle(texts: &mut Texts, span: Span, mut pass: impl FnMut(&mut Lowerer)) -> 
             program: (!failed).then_some(program),
             diagnostics,
             forms: Rc::default(),
-            replacements: expansions.replacements,
+            replacements: if failed { HashMap::new() } else { expansions.replacements },
         };
     }
 }

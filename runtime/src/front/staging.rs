@@ -66,11 +66,23 @@ impl Lowerer<'_, '_> {
         for excerpt in &excerpts {
             self[excerpt.variable].staged = Some(Val::cell(Val::NIL));
         }
-        if let Err(obstacle) = excerpts.iter().try_for_each(|excerpt| self.evaluate(excerpt)) {
+        let evaluated = excerpts.iter().try_for_each(|excerpt| self.evaluate(excerpt));
+        if let Err(obstacle) = evaluated.and_then(|()| self.rely_on_all(&excerpts)) {
             excerpts.iter().for_each(|excerpt| self.unstage(excerpt.variable));
             return Err(obstacle);
         }
         Ok(self[root].staged.as_ref().and_then(Val::as_cell).map(|cell| cell.get()).unwrap_or_default())
+    }
+
+    /// This comes last, because a macro that falls back for a reason of its own exposes what it depends on.
+    fn rely_on_all(&mut self, excerpts: &[Excerpt]) -> Result<(), Obstacle> {
+        match excerpts.iter().find(|excerpt| !self.rely_on(excerpt.variable)) {
+            None => Ok(()),
+            Some(exposed) => {
+                let name = &self[exposed.variable].name;
+                Err(format!("it depends on `{name}`, which code made at run time could assign"))
+            }
+        }
     }
 
     /// Empties a variable's compile-time cell, which functions that call each other would otherwise keep for ever.
@@ -96,20 +108,16 @@ impl Lowerer<'_, '_> {
     }
 
     fn excerpt(&mut self, variable: VarId, is_root: bool) -> Result<Excerpt, Obstacle> {
-        let fixed = self.rely_on(variable);
+        let fixed = self.is_defined_once(variable);
         if let Some(function) = self[variable].function.filter(|_| fixed) {
             self.lower_function(function);
         }
         let binding = &self[variable];
         let name = &binding.name;
-        let exposed = self[binding.scope].frame.is_some() || self[binding.scope].known.exposed;
         let Some(initial) = binding.initial.as_ref().filter(|_| fixed) else {
             return Err(match (is_root, fixed) {
                 (true, true) => "it is defined conditionally".to_owned(),
                 (true, false) => "it is defined more than once, or assigned".to_owned(),
-                (false, false) if exposed && binding.writes == 1 && !binding.known.reassigned => {
-                    format!("it depends on `{name}`, which code made at run time could assign")
-                }
                 (false, false) => format!("it depends on `{name}`, which can change"),
                 (false, true) => format!("it depends on `{name}`, which is known only at run time"),
             });

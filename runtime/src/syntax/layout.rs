@@ -3,6 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::{Form, Name, Shape};
+use crate::value::Val;
 
 const WIDTH: usize = 100;
 /// Deeper forms are indented no further, which keeps the text's size in proportion to theirs.
@@ -15,8 +16,10 @@ type Replacements<'a> = &'a dyn Fn(&Form) -> Option<&'a [Form]>;
 pub fn lay_out<'a>(forms: &'a [Form], replacements: Replacements<'a>) -> String {
     let mut layout = Layout { replacements, taken: HashSet::new(), spellings: HashMap::new(), serial: 0 };
     forms.iter().for_each(|form| layout.note_names(form));
+    let mut pieces = Vec::new();
+    forms.iter().for_each(|form| layout.add(form, Quoting::Backquotes(0), true, &mut pieces));
     let mut text = String::new();
-    for piece in layout.pieces(forms, 0) {
+    for piece in pieces {
         piece.write(&mut text, 0);
         text.push('\n');
     }
@@ -29,6 +32,39 @@ struct Layout<'a> {
     /// Readable names for the symbols that `gensym` made.
     spellings: HashMap<Name, Name>,
     serial: usize,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Quoting {
+    /// Inside a plain quote, where everything is data.
+    Quoted,
+    /// How many are open, less the commas inside them.
+    Backquotes(usize),
+}
+
+impl Quoting {
+    /// The prefix that a form can be written with here, and the quoting of its operand.
+    fn prefix_of(self, form: &Form) -> Option<(&'static str, Self)> {
+        let head = form.head().filter(|_| form.operands().len() == 1)?;
+        Some(match (head.as_str(), self) {
+            ("quote", Self::Backquotes(0)) => ("'", Self::Quoted),
+            ("quote", _) => ("'", self),
+            ("backquote", Self::Backquotes(open)) => ("`", Self::Backquotes(open + 1)),
+            ("unquote", Self::Backquotes(open @ 1..)) => (",", Self::Backquotes(open - 1)),
+            ("unquote-splicing", Self::Backquotes(open @ 1..)) => (",@", Self::Backquotes(open - 1)),
+            _ => return None,
+        })
+    }
+}
+
+/// A macro may put a built-in function or an infinity in its expansion, which `repr` does not write as code.
+fn atom(value: &Val) -> String {
+    match (value.description(), value.as_double()) {
+        (Some(function), _) => function.name.to_owned(),
+        (_, Some(double)) if double.is_nan() => "(/ 0.0 0.0)".to_owned(),
+        (_, Some(double)) if double.is_infinite() => format!("{}e999", double.signum()),
+        _ => value.repr().to_string(),
+    }
 }
 
 /// A word, or items between an opening and a closing text.
@@ -47,40 +83,27 @@ impl<'a> Layout<'a> {
         (self.replacements)(form).unwrap_or(form.items()).iter().for_each(|item| self.note_names(item));
     }
 
-    fn pieces(&mut self, forms: &'a [Form], backquotes: usize) -> Vec<Piece> {
-        let mut pieces = Vec::new();
-        for form in forms {
-            self.add(form, backquotes, true, &mut pieces);
-        }
-        pieces
-    }
-
     /// An included file's forms can be written in its place only where each is a statement.
-    fn add(&mut self, form: &'a Form, backquotes: usize, is_statement: bool, pieces: &mut Vec<Piece>) {
-        match (self.replacements)(form).filter(|forms| is_statement || forms.len() == 1) {
-            Some(forms) => forms.iter().for_each(|form| self.add(form, backquotes, is_statement, pieces)),
-            None => pieces.push(self.piece(form, backquotes)),
+    fn add(&mut self, form: &'a Form, quoting: Quoting, is_statement: bool, pieces: &mut Vec<Piece>) {
+        let is_code = quoting == Quoting::Backquotes(0);
+        match (self.replacements)(form).filter(|forms| is_code && (is_statement || forms.len() == 1)) {
+            Some(forms) => forms.iter().for_each(|form| self.add(form, quoting, is_statement, pieces)),
+            None => pieces.push(self.piece(form, quoting)),
         }
     }
 
-    fn piece(&mut self, form: &'a Form, backquotes: usize) -> Piece {
-        let prefix = |head| form.operand_of(head).is_some();
-        let (open, items, close, backquotes) = match form.shape() {
-            Shape::Atom(value) => return Piece::new(value.repr().to_string(), Vec::new(), "", 0),
-            Shape::Symbol(name) => return Piece::new(self.spelling(name).to_string(), Vec::new(), "", 0),
-            Shape::List(_) if prefix("quote") => ("'", form.operands(), "", backquotes),
-            Shape::List(_) if prefix("backquote") => ("`", form.operands(), "", backquotes + 1),
-            Shape::List(_) if backquotes > 0 && prefix("unquote") => (",", form.operands(), "", backquotes - 1),
-            Shape::List(_) if backquotes > 0 && prefix("unquote-splicing") => {
-                (",@", form.operands(), "", backquotes - 1)
-            }
-            Shape::List(items) => ("(", &items[..], ")", backquotes),
-            Shape::Vector(items) => ("[", &items[..], "]", backquotes),
-            Shape::Map(items) => ("{", &items[..], "}", backquotes),
+    fn piece(&mut self, form: &'a Form, quoting: Quoting) -> Piece {
+        let (open, items, close, quoting) = match (form.shape(), quoting.prefix_of(form)) {
+            (Shape::Atom(value), _) => return Piece::new(atom(value), Vec::new(), "", 0),
+            (Shape::Symbol(name), _) => return Piece::new(self.spelling(name).to_string(), Vec::new(), "", 0),
+            (_, Some((prefix, inside))) => (prefix, form.operands(), "", inside),
+            (Shape::List(items), _) => ("(", &items[..], ")", quoting),
+            (Shape::Vector(items), _) => ("[", &items[..], "]", quoting),
+            (Shape::Map(items), _) => ("{", &items[..], "}", quoting),
         };
         let mut pieces = Vec::new();
         for item in items {
-            self.add(item, backquotes, false, &mut pieces);
+            self.add(item, quoting, false, &mut pieces);
         }
         let lead = match form.head().map(Name::as_str) {
             _ if close.is_empty() => 1,

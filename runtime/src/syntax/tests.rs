@@ -5,9 +5,10 @@ use super::{decode, lay_out, read};
 fn check(input: &str, expected: &str) {
     let reading = read(input, 0);
     let text = lay_out(&reading.forms, &|_| None);
-    let diagnostics = reading.diagnostics.iter().map(|found| {
-        format!("{:?} {}:{} {}", found.severity, found.span.line, found.span.column, found.message)
-    });
+    let diagnostics = reading
+        .diagnostics
+        .iter()
+        .map(|found| format!("{:?} {}:{} {}", found.severity, found.span.line, found.span.column, found.message));
     let shown = text.lines().map(str::to_owned).filter(|_| reading.first_error().is_none());
     assert_eq!(shown.chain(diagnostics).collect::<Vec<_>>().join(" "), expected);
 }

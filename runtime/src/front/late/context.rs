@@ -97,6 +97,7 @@ impl Lowerer<'_, '_> {
     /// Lowers a form as the whole program, and gives what its external cells stand for.
     pub(super) fn run_time_code(&mut self, form: &Form, task: Task, site: &Site) -> Vec<External> {
         let span = form.span();
+        self.facts.makes_code = true;
         self.enter_frames(span);
         self.functions[0].name = site.function.clone();
         self.context().decided = (task == Task::Call).then(|| form.id());

@@ -14,7 +14,7 @@ fn one_run_reports_every_malformed_form() {
          error[syntax] 7:10 expected a written list of arguments, found a quoted form",
     );
     check(
-        "(fn (&rest))\n(fn (&key &optional))\n(fn (&body b))\n(try (finally) 1)\n`,@a",
+        "(fn (&rest))\n(fn (&key &optional))\n(fn (&body b))\n(try (finally) 1)\n`,@[]",
         "error[syntax] 1:6 `&rest` takes exactly one name
          error[syntax] 2:11 `&optional` is out of place
          error[syntax] 3:6 `&body` is no parameter marker
@@ -64,6 +64,16 @@ fn each_fall_back_gives_its_reason() {
         "(set1 n 1) (defmacro m () n)\n(m)\n(eval 1)",
         "note[fallback] 2:1 `m` is expanded at run time: it depends on `n`, which code made at run time could assign
          note[fallback] 3:1 `eval` needs the evaluator",
+    );
+}
+
+#[test]
+fn an_expansion_that_doubles_at_each_level_is_given_up() {
+    let (data, depth) = ("0 ".repeat(20_000), 40);
+    let calls = format!("{}[{data}]{}", "(twice ".repeat(depth), ")".repeat(depth));
+    check(
+        &format!("(defmacro twice (x) `(list ,x ,x))\n{calls}"),
+        "note[fallback] 2:1 `twice` is expanded at run time: expanding it ahead of time does not end",
     );
 }
 

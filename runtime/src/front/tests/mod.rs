@@ -61,6 +61,12 @@ fn expanded_text_replaces_macro_calls_and_includes() {
 }
 
 #[test]
+fn expanded_text_leaves_a_quoted_copy_of_a_call_alone() {
+    let input = "(defmacro both (x) (list list (list 'quote x) x)) (defmacro one () 1) (both (one))";
+    assert!(with_lowered(input, |lowered| lowered.expanded_text()).ends_with("\n(list '(one) 1)\n"));
+}
+
+#[test]
 fn functions_have_docs_and_extents() {
     let input = "(namespace a (defun f () \"Says one.\" 1))\n(defun g () \"a result\")";
     let found = with_lowered(input, |lowered| {
