@@ -15,7 +15,6 @@ use compile::{Capture, Compiled};
 
 use crate::fault::Outcome;
 use crate::ir::{Home, Program, VarId};
-use crate::ops;
 use crate::value::Val;
 
 /// Runs a program that has no external variables. An exit that nothing in it answers comes back as a fault.
@@ -52,7 +51,7 @@ impl Prepared {
                 None => Val::cell(Val::UNBOUND),
             },
         });
-        ops::call(Val::closure(&machine::CODE, captures).by_ref(), &mut [])
+        machine::start(Val::closure(&machine::CODE, captures).by_ref())
     }
 }
 

@@ -24,6 +24,8 @@ fn a_vector_that_one_variable_holds_keeps_its_block() {
         "(fn (v) (set1 change (fn () (set* (v (v :with 0 9))))) (change) (change) v)",
         "(fn (v) (set1 n 0) (loop (< n 3) (set* (n (1+ n)) (v (v :with 0 9)))))",
         "(fn (v) (set1 n 0) (set1 change (fn () (set* (v (v :with 0 9))))) (loop (< n 3) (set* (n (1+ n))) (change)))",
+        "(fn (v) (let ((same v)) (when (= (v 0) 7) (print same))) (set* (v (v :with 0 9))))",
+        "(fn (v) (do-list v item (break)) (set* (v (v :with 0 9))))",
         "(defun fill (v n) (if (= n 0) v (recur (v :with 0 9) (1- n)))) (fn (v) (fill v 3))",
         "(set1 g NIL) (fn (v) (set* (g v)) (do-times (g :length) i (set* (g (g :with 0 9)))) g)",
     ];

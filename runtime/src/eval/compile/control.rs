@@ -39,6 +39,10 @@ impl Compiler<'_> {
         self.expr(body, target);
         self.blocks.pop();
         self.out.place(end);
+        // A walk that was broken off still has its sequence, in the first register that it took.
+        if matches!(&body.node, Node::Each(each) if matches!(each.elements, Elements::Items(_))) {
+            self.forget(self.top, target);
+        }
     }
 
     fn enclosing(&self, label: LabelId) -> &Block {

@@ -128,11 +128,7 @@ impl<'a> Compiler<'a> {
             // The register that it declares lasts for the rest of the sequence.
             Node::Let(variable, value) => return self.bind(*variable, value),
             Node::Set(variable, value) => self.set(*variable, value, target),
-            Node::Seq(items) => {
-                for (index, item) in items.iter().enumerate() {
-                    self.expr(item, if index + 1 == items.len() { target } else { DISCARD });
-                }
-            }
+            Node::Seq(items) => self.sequence(items, target),
             Node::If(test, then, otherwise) => self.choice(test, then, otherwise, target),
             Node::Block(label, body) => self.block(*label, body, target),
             Node::Exit(label, value) => self.exit(*label, value),
@@ -149,6 +145,28 @@ impl<'a> Compiler<'a> {
             Node::Landing(landing) => self.landing(landing, target),
         }
         self.top = top;
+    }
+
+    fn sequence(&mut self, items: &[Expr], target: Target) {
+        for (index, item) in items.iter().enumerate() {
+            self.expr(item, if index + 1 == items.len() { target } else { DISCARD });
+        }
+        // A second name for a value must not outlive its scope, or the first could not change the value in place.
+        for item in items {
+            if let Node::Let(variable, value) = &item.node
+                && matches!(value.node, Node::Get(_))
+                && let Some(register) = self.register_of(*variable)
+            {
+                self.forget(register, target);
+            }
+        }
+    }
+
+    /// Empties a register whose scope has ended, unless the whole call has.
+    fn forget(&mut self, register: Register, target: Target) {
+        if target != Target::Return {
+            self.out.emit(Op::Release(temporary(register)));
+        }
     }
 
     /// Sends the value that some instructions write to a register on to its target.

@@ -45,6 +45,11 @@ fn enter(this: Ref, args: &mut [Val]) -> Outcome {
     execute(routine, this, &mut *registers)
 }
 
+/// Runs the closure of a top level, with room for the calls that it makes.
+pub fn start(main: Ref) -> Outcome {
+    run_in_chunk(routine(main.captures()), main, &mut [])
+}
+
 #[inline(always)]
 fn bind(routine: &Routine, args: &mut [Val], registers: &mut [Val]) -> Outcome<()> {
     if routine.plain_arity != Some(args.len() as u32) {

@@ -8,7 +8,7 @@ mod numbers;
 mod registers;
 mod update;
 
-pub use calls::CODE;
+pub use calls::{CODE, start};
 use held::Held;
 use numbers::{Difference, Modulus, Product, Quotient, Ratio, Remainder, Sum, calculate};
 use registers::{Operand, cell, clear, store};
