@@ -12,5 +12,5 @@ mod translate;
 #[doc(hidden)]
 pub mod __private {
     pub use crate::report::{Style, render};
-    pub use crate::translate::executable;
+    pub use crate::translate::{executable, module, module_attributes};
 }

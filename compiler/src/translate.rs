@@ -1,5 +1,7 @@
 //! From the core IR to Rust: every pass, in order.
 
+use proc_macro2::TokenStream;
+use quote::quote;
 use semblance_runtime::__private::ir::{Program, Usage};
 
 use crate::emit::{self, Analysis};
@@ -10,6 +12,20 @@ use crate::{layout, rewrite};
 /// The whole `main.rs` of a program.
 pub fn executable(program: &Program) -> String {
     layout::print(analysed(program, emit::executable))
+}
+
+/// The items of a module for a Rust host. Its `run` takes an array with a value for each parameter of the program's
+/// `main`, and runs the top level. Variables of [`Home::TopLevel`] are statics, so a program with any runs only once.
+///
+/// [`Home::TopLevel`]: semblance_runtime::__private::ir::Home::TopLevel
+pub fn module(program: &Program) -> TokenStream {
+    analysed(program, emit::module)
+}
+
+/// The attributes that such a module needs.
+pub fn module_attributes() -> TokenStream {
+    let lints = emit::allowed_lints();
+    quote!(#[allow(#lints, missing_docs, unreachable_pub, unused_results, clippy::pedantic, clippy::nursery, clippy::restriction)])
 }
 
 fn analysed<R>(program: &Program, emit: impl FnOnce(Analysis) -> R) -> R {

@@ -21,11 +21,12 @@ mod variables;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
+use code::Code;
 use constants::Constants;
 use names::Names;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
-use semblance_runtime::__private::ir::{FunctionId, Node, Program, Usage, VarId};
+use semblance_runtime::__private::ir::{Expr, FunctionId, Node, Program, Usage, VarId};
 use semblance_runtime::__private::library::Effect;
 
 use crate::infer::Facts;
@@ -39,16 +40,18 @@ pub struct Analysis<'p> {
     pub ownership: &'p Ownership<'p>,
 }
 
+/// A program may well have unused variables, and code that inference found never to run is not checked for sense.
+pub fn allowed_lints() -> TokenStream {
+    quote!(unused, arithmetic_overflow, unconditional_panic, clippy::all)
+}
+
 pub fn executable(analysis: Analysis) -> syn::File {
     let mut unit = Unit::new(analysis, runs_on_threads(analysis));
-    let top_level = unit.functions[&analysis.program.main].clone();
-    let (result, is_fallible) = (unit.result_repr(analysis.program.main), unit.is_fallible(analysis.program.main));
-    let run = if is_fallible { quote!(#top_level()?) } else { quote!(#top_level()) };
-    let run = code::Code::new(result, run).owned().into_outcome();
-    let items = unit.into_items();
+    let run = unit.adapted_call(analysis.program.main, quote!(), Vec::new(), Code::owned);
+    let (lints, items) = (allowed_lints(), unit.into_items());
     syn::parse_quote! {
         #![forbid(unsafe_code)]
-        #![allow(unused, arithmetic_overflow, unconditional_panic, clippy::all)]
+        #![allow(#lints)]
 
         use semblance_runtime::__private::generated::*;
 
@@ -66,15 +69,31 @@ pub fn executable(analysis: Analysis) -> syn::File {
     }
 }
 
+pub fn module(analysis: Analysis) -> TokenStream {
+    let mut unit = Unit::new(analysis, true);
+    let (program, mut locals) = (analysis.program, unit.locals.clone());
+    let params = &program.function(program.main).params;
+    let names: Vec<Ident> = params.iter().map(|&param| locals.lower(&program.variable(param).name)).collect();
+    let args = names.iter().map(|name| Code::place(quote!(#name), true)).collect();
+    let run = unit.adapted_call(program.main, quote!(), args, Code::owned);
+    let (count, items) = (Literal::usize_unsuffixed(names.len()), unit.into_items());
+    quote! {
+        use ::semblance_runtime::__private::generated::*;
+
+        pub fn run([#(#names),*]: [Val; #count]) -> Outcome {
+            static PREPARED: ::std::sync::Once = ::std::sync::Once::new();
+            PREPARED.call_once(prepare);
+            #run
+        }
+
+        #items
+    }
+}
+
 fn runs_on_threads(Analysis { program, usage, .. }: Analysis) -> bool {
-    usage.reachable.iter().any(|&function| {
-        program.function(function).body.any(&|expr| match &expr.node {
-            Node::Builtin(builtin) | Node::CallBuiltin(builtin, _) => builtin.effect == Effect::Spawns,
-            // Code made at run time may do anything.
-            Node::CellOf(_) => true,
-            _ => false,
-        })
-    })
+    let spawns =
+        |expr: &Expr| matches!(&expr.node, Node::Builtin(it) | Node::CallBuiltin(it, _) if it.effect == Effect::Spawns);
+    usage.reachable.iter().any(|&function| program.function(function).body.any(&spawns))
 }
 
 enum Progress {
@@ -113,6 +132,10 @@ impl<'p> Unit<'p> {
     fn new(analysis: Analysis<'p>, is_threaded: bool) -> Self {
         let Analysis { program, usage, facts, .. } = analysis;
         let mut names = Names::default();
+        // In a host the entry point has this name.
+        if is_threaded {
+            names.lower("run");
+        }
         let mut functions = BTreeMap::from([(program.main, names.lower("top-level"))]);
         // Named functions choose first, so that they keep their names.
         let (named, unnamed): (Vec<_>, Vec<_>) =
@@ -122,13 +145,11 @@ impl<'p> Unit<'p> {
             let name = function.name.clone().unwrap_or_else(|| format!("fn-at-line-{}", function.span.line));
             functions.entry(id).or_insert_with(|| names.lower(&name));
         }
-        let mut statics = Names::default();
-        statics.upper("allocator");
         Self {
             analysis,
             is_threaded,
             hot: facts.hot_functions(),
-            statics,
+            statics: Names::default(),
             locals: names.inner(),
             functions,
             progress: BTreeMap::new(),
