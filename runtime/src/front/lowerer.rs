@@ -84,6 +84,8 @@ pub(super) struct Lowerer<'a, 'files> {
     pub calls: Vec<CallSite>,
     /// Each `return-from` with no enclosing text of its name.
     pub dynamic_exits: Vec<(Name, Span)>,
+    /// The names in `export` forms, each where it is first written.
+    pub exports: Vec<(Name, Span)>,
     /// Holds the program's sources for code made at run time, if there is any.
     pub sources_variable: Option<VarId>,
     /// Present when the code being lowered was itself made at run time.
@@ -106,6 +108,7 @@ impl<'a, 'files> Lowerer<'a, 'files> {
             expansions: Expansions::default(),
             calls: Vec::new(),
             dynamic_exits: Vec::new(),
+            exports: Vec::new(),
             sources_variable: None,
             late: None,
             diagnostics: Vec::new(),
@@ -123,6 +126,7 @@ impl<'a, 'files> Lowerer<'a, 'files> {
         self.program.functions[0].body = self.with_sources(body);
         self.check_calls();
         self.check_dynamic_exits();
+        self.check_exports();
         self.learn();
         (0..self.bindings.len()).for_each(|index| self.unstage(VarId(index as u32)));
     }

@@ -9,6 +9,7 @@
 //! | `lowerer`, `call`, `forms` | walk the forms |
 //! | `scope`, `binding`, `lookup` | blocks, variables, and what a name means where |
 //! | `function`, `parameters` | functions, lowered when they are first mentioned |
+//! | `exports` | the names that a file shows to others |
 //! | `facts` | what a pass assumed wrongly, so that the next does not |
 //! | `macros`, `staging` | expansion ahead of time |
 //! | `fallback`, `late` | expansion and `eval` at run time: the call, and what it calls |
@@ -17,6 +18,7 @@
 mod binding;
 mod build;
 mod call;
+pub(crate) mod exports;
 mod facts;
 mod fallback;
 mod files;
@@ -37,6 +39,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
+pub use exports::Export;
 use facts::Facts;
 use files::Texts;
 pub use files::{Disk, Files};
@@ -74,6 +77,16 @@ pub fn lower(source: Source, files: &dyn Files) -> Lowered {
     let span = Span { line: 1, column: 1, ..Span::default() };
     let lowered = settle(&mut texts, span, |lowerer| lowerer.top_level(&forms, span));
     Lowered { forms, ..lowered }
+}
+
+/// As [`lower`], for a file whose exports a Rust host calls.
+pub fn lower_library(source: Source, files: &dyn Files) -> (Lowered, Vec<Export>) {
+    let mut texts = Texts::new(files, Vec::new());
+    let forms = texts.add(source);
+    let span = Span { line: 1, column: 1, ..Span::default() };
+    let mut exports = Vec::new();
+    let lowered = settle(&mut texts, span, |lowerer| exports = lowerer.library(&forms, span));
+    (lowered, exports)
 }
 
 /// Repeats a pass until everything that it assumes is true.

@@ -1,4 +1,4 @@
-//! Forms that bring in other code: `include`, `eval` and `macroexpand`.
+//! Forms that deal with other code: `include`, `export`, `eval` and `macroexpand`.
 
 use super::{Special, Use};
 use crate::diagnostic::{Diagnostic, Severity};
@@ -19,6 +19,12 @@ pub(super) const FORMS: &[Special] = &[
         usage: "(include path)",
         doc: "Runs another file in the current block. The path is relative to this file, and `.smbl` is optional.",
         lower: include,
+    },
+    Special {
+        name: "export",
+        usage: "(export names…)",
+        doc: "Shows names of the top level to the Rust crate that the file is built into.",
+        lower: export,
     },
     Special {
         name: "eval",
@@ -67,6 +73,21 @@ fn include(lowerer: &mut Lowerer, form: Use) -> Checked {
     let value = lowerer.forms(&forms, span, form.position);
     lowerer.here.includes -= 1;
     Ok(value)
+}
+
+fn export(lowerer: &mut Lowerer, form: Use) -> Checked {
+    let names = form.args.iter().map(|name| Ok((form.name(name)?, name.span()))).collect::<Checked<Vec<_>>>()?;
+    // Code made at run time comes too late to show anything to anyone.
+    if lowerer.late.is_none() {
+        if lowerer.here.scope != lowerer.top() || !form.position.direct {
+            let error = Diagnostic::syntax(form.span, "this `export` is not at the top level");
+            return Err(error
+                .with_help("move it out; a name in a namespace is exported as `(export shop/price)`")
+                .into());
+        }
+        names.into_iter().for_each(|(name, span)| lowerer.add_export(name, span));
+    }
+    Ok(build::nil(form.span))
 }
 
 /// `eval` and `macroexpand` are functions, but need to be told of the scope that they work in.
