@@ -1,5 +1,6 @@
 //! Compiles Semblance to Rust.
 
+mod docs;
 mod emit;
 mod infer;
 mod layout;

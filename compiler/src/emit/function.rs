@@ -181,7 +181,7 @@ impl<'u, 'p> Emitter<'u, 'p> {
             (true, _) => quote!(Outcome<#result>),
             (false, _) => quote!(#result),
         };
-        let (name, doc) = (&self.unit.functions[&self.id], function.doc.as_deref().map(doc_comment));
+        let (name, doc) = (&self.unit.functions[&self.id], function.doc.as_deref().map(crate::docs::attributes));
         (
             quote!(#doc fn #name #generics(#(#params),*) -> #result { #guard #captures #body }),
             self.has_failed || is_recursive,
@@ -208,11 +208,4 @@ impl<'u, 'p> Emitter<'u, 'p> {
     pub fn path(name: &str) -> Ident {
         format_ident!("{name}")
     }
-}
-
-/// A doc string as a doc comment, without the characters that Rust refuses in one.
-pub fn doc_comment(doc: &str) -> TokenStream {
-    let is_refused = |it: char| it.is_control() || matches!(it, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    let lines = doc.lines().map(|line| format!(" {}", line.trim().replace(is_refused, " ")));
-    quote!(#(#[doc = #lines])*)
 }
