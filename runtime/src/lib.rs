@@ -25,6 +25,7 @@ mod fault;
 mod front;
 mod futures;
 mod generated;
+mod host;
 mod ir;
 mod library;
 mod limits;
@@ -37,12 +38,16 @@ mod syntax;
 mod unwind;
 mod value;
 
+pub use host::{Arguments, Error, FromValue, HostFunction, IntoValue, Object, Value};
+pub use num_bigint::BigInt;
+
 private_modules! {
     diagnostic
     eval
     fault
     front
     generated
+    host
     ir
     library
     limits

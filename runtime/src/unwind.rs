@@ -13,6 +13,13 @@ pub(crate) struct Exit {
     value: Val,
 }
 
+impl Exit {
+    /// `None` for an exit by name.
+    pub(crate) fn token(&self) -> Option<i64> {
+        self.target.as_small()
+    }
+}
+
 /// Tokens are handed to threads in ranges, so that making one is not atomic.
 const TOKENS_PER_RANGE: i64 = 1 << 24;
 static NEXT_RANGE: AtomicI64 = AtomicI64::new(0);

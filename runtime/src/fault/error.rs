@@ -44,7 +44,7 @@ pub struct ErrorValue {
 }
 
 impl ErrorValue {
-    pub(super) fn new(kind: Keyword, message: String, data: Shared) -> Self {
+    pub(crate) fn new(kind: Keyword, message: String, data: Shared) -> Self {
         Self { kind, message, data, places: Vec::new() }
     }
 

@@ -84,6 +84,16 @@ impl Fault {
         error.downcast::<ErrorValue>().map(|_| Self(Box::new(Cause::Rethrown(error.clone()))))
     }
 
+    /// Sends an error on from where a host held it.
+    pub(crate) fn resumed(error: ErrorValue, catchable: bool) -> Self {
+        Self(Box::new(if catchable { Cause::Raised(error) } else { Cause::Fatal(error) }))
+    }
+
+    /// The error value, if this is one that was caught and raised again.
+    pub(crate) fn as_rethrown(&self) -> Option<&Val> {
+        if let Cause::Rethrown(value) = &*self.0 { Some(value) } else { None }
+    }
+
     pub(crate) fn exit(exit: Exit) -> Self {
         Self(Box::new(Cause::Exit(exit)))
     }
