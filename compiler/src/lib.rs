@@ -1,5 +1,6 @@
-//! Compiles Semblance to Rust.
+//! Compiles Semblance to Rust. [`Build`] does that from a build script.
 
+mod build;
 mod docs;
 mod emit;
 mod infer;
@@ -8,6 +9,8 @@ mod ownership;
 mod report;
 mod rewrite;
 mod translate;
+
+pub use build::{Build, BuildError};
 
 /// What the `semblance` command and our macros use. It may change in any release.
 #[doc(hidden)]

@@ -21,6 +21,7 @@ macro_rules! private_modules {
 
 mod diagnostic;
 mod eval;
+mod exports;
 mod fault;
 mod front;
 mod futures;
@@ -44,6 +45,7 @@ pub use num_bigint::BigInt;
 private_modules! {
     diagnostic
     eval
+    exports
     fault
     front
     generated

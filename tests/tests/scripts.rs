@@ -14,7 +14,9 @@ struct Script {
 
 fn main() {
     let root = workspace_root();
-    let examples = files_under(&root.join("examples"), "smbl").into_iter().map(Script::example);
+    // The folders in `examples/` are Cargo projects, with tests of their own.
+    let examples = files_under(&root.join("examples"), "smbl").into_iter();
+    let examples = examples.filter(|path| path.parent() == Some(&root.join("examples"))).map(Script::example);
     let benchmarks = files_under(&root.join("tests/bench/programs"), "smbl").into_iter().map(Script::benchmark);
     let mut trials = Vec::new();
     for script in examples.chain(benchmarks) {

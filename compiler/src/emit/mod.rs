@@ -23,7 +23,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use code::Code;
 use constants::Constants;
-use names::Names;
+pub use names::Names;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 use semblance_runtime::__private::ir::{Expr, FunctionId, Node, Program, Usage, VarId};

@@ -40,6 +40,11 @@ impl Code {
         Self { entry, label: Label::Captured(describe) }
     }
 
+    /// The name of a compiled or built-in function.
+    pub fn fixed_name(&self) -> Option<&'static str> {
+        if let Label::Fixed(description) = self.label { Some(description.name) } else { None }
+    }
+
     /// The one function that has this code and captures nothing.
     #[inline(always)]
     pub fn by_ref(&'static self) -> Ref<'static> {

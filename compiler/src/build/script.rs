@@ -1,0 +1,83 @@
+//! One file's way through the front end and the translator.
+
+use std::cell::RefCell;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use semblance_runtime::__private::diagnostic::{Diagnostic, Severity};
+use semblance_runtime::__private::front::{self, Disk, Files};
+use semblance_runtime::__private::source::Source;
+use semblance_runtime::__private::syntax;
+
+use super::inputs::Input;
+use super::{BuildError, interface, names};
+use crate::report::{Style, render};
+
+pub struct Script {
+    pub rust: Result<String, BuildError>,
+    pub warnings: Vec<String>,
+    /// The file itself, then those that it includes.
+    pub watched: Vec<PathBuf>,
+    pub has_exports: bool,
+}
+
+impl Script {
+    pub fn compile(input: &Input) -> Self {
+        let files = Recorder::default();
+        let (mut warnings, mut has_exports) = (Vec::new(), false);
+        let rust = read(&input.path).and_then(|source| {
+            let (mut lowered, exports) = front::lower_library(source, &files);
+            has_exports = !exports.is_empty();
+            let names = names::of_exports(&exports, &mut lowered.diagnostics);
+            let (errors, others): (Vec<_>, Vec<_>) = lowered.diagnostics.into_iter().partition(is_fatal);
+            let shown = others.iter().filter(|diagnostic| diagnostic.severity == Severity::Warning);
+            warnings.extend(shown.map(|warning| render(warning, &lowered.sources, Style::Plain)));
+            let Some(program) = lowered.program.filter(|_| errors.is_empty()) else {
+                return Err(failure(&input.path, errors, &lowered.sources));
+            };
+            if !has_exports {
+                warnings.push(format!("`{}` has no `(export …)` that Rust can call", input.path.display()));
+            }
+            Ok(interface::file(&program, &exports, &names))
+        });
+        let watched = [input.path.clone()].into_iter().chain(files.0.into_inner()).collect();
+        Self { rust, warnings, watched, has_exports }
+    }
+}
+
+fn is_fatal(diagnostic: &Diagnostic) -> bool {
+    diagnostic.severity == Severity::Error || matches!(diagnostic.kind, "unbound" | "arity")
+}
+
+fn read(path: &Path) -> Result<Source, BuildError> {
+    let bytes = Disk.read(path).map_err(|error| BuildError::cannot("read", path, &error))?;
+    let name = path.to_string_lossy();
+    match syntax::decode(&bytes) {
+        Ok(text) => Ok(Source::new(name, text)),
+        Err(error) => Err(failure(path, vec![error.diagnostic(0)], &[Source::new(name, error.lossy).into()])),
+    }
+}
+
+/// The first line follows the `Error: ` that Rust prints, which leaves each report its own lines.
+fn failure(path: &Path, errors: Vec<Diagnostic>, sources: &[Arc<Source>]) -> BuildError {
+    let mut paragraphs = vec![format!("cannot compile `{}`", path.display())];
+    let errors = errors.into_iter().map(|error| Diagnostic { severity: Severity::Error, ..error });
+    paragraphs.extend(errors.map(|error| render(&error, sources, Style::Plain)));
+    BuildError(paragraphs.join("\n\n"))
+}
+
+/// Reads from the disk, and remembers what it was asked for. A missing file counts, since creating it matters.
+#[derive(Default)]
+struct Recorder(RefCell<Vec<PathBuf>>);
+
+impl Files for Recorder {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        let answer = Disk.read(path);
+        let mut asked = self.0.borrow_mut();
+        // `x.smbl` is tried before `x`. Cargo would run the build every time if it watched the one that is missing.
+        asked.pop_if(|tried| answer.is_ok() && *tried == path.with_added_extension("smbl") && !tried.exists());
+        asked.push(path.into());
+        answer
+    }
+}

@@ -1,0 +1,3 @@
+fn main() -> Result<(), semblance_compiler::BuildError> {
+    semblance_compiler::Build::new().file("src/rules.smbl").compile()
+}
