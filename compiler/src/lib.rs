@@ -4,6 +4,7 @@ mod build;
 mod docs;
 mod emit;
 mod infer;
+mod inline;
 mod layout;
 mod ownership;
 mod report;
@@ -15,6 +16,7 @@ pub use build::{Build, BuildError};
 /// What the `semblance` command and our macros use. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    pub use crate::inline::{include_sem, sem};
     pub use crate::report::{Style, render};
     pub use crate::translate::{executable, module, module_attributes};
 }

@@ -10,6 +10,8 @@ pub struct Source {
     /// The path as the user would write it.
     pub name: Cow<'static, str>,
     pub text: Cow<'static, str>,
+    /// The number of the text's first line, which is not 1 for a part of a Rust file.
+    pub first_line: u32,
     /// Where the named functions are, so that a place alone says which function it is in.
     pub functions: Cow<'static, [Extent]>,
 }
@@ -30,23 +32,33 @@ impl Extent {
 
 impl Source {
     pub fn new(name: impl Into<String>, text: impl Into<String>) -> Self {
-        Self { name: name.into().into(), text: text.into().into(), functions: Cow::Borrowed(&[]) }
+        Self { name: name.into().into(), text: text.into().into(), first_line: 1, functions: Cow::Borrowed(&[]) }
     }
 
     /// A source that is compiled into the program.
     pub const fn embedded(name: &'static str, text: &'static str, functions: &'static [Extent]) -> Self {
-        Self { name: Cow::Borrowed(name), text: Cow::Borrowed(text), functions: Cow::Borrowed(functions) }
+        Self {
+            name: Cow::Borrowed(name),
+            text: Cow::Borrowed(text),
+            first_line: 1,
+            functions: Cow::Borrowed(functions),
+        }
+    }
+
+    pub const fn starting_at_line(mut self, line: u32) -> Self {
+        self.first_line = line;
+        self
     }
 
     /// The text of a line, counted from 1, without its line end.
     pub fn line(&self, line: u32) -> Option<&str> {
-        self.text.lines().nth((line as usize).checked_sub(1)?)
+        self.text.lines().nth(line.checked_sub(self.first_line)? as usize)
     }
 
     /// The name of the innermost named function around a place.
     pub fn function_at(&self, line: u32, column: u32) -> Option<&str> {
         let mut lines = self.text.split_inclusive('\n');
-        let before: usize = lines.by_ref().take((line as usize).checked_sub(1)?).map(str::len).sum();
+        let before: usize = lines.by_ref().take(line.checked_sub(self.first_line)? as usize).map(str::len).sum();
         let (within, _) = lines.next()?.char_indices().nth((column as usize).checked_sub(1)?)?;
         let offset = (before + within) as u32;
         let around = self.functions.iter().filter(|extent| (extent.start..extent.end).contains(&offset));

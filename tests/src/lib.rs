@@ -9,3 +9,7 @@ pub use command::{Finished, Mode, binary, finish, finish_with_input, semblance, 
 pub use expectation::{Advice, Expectation, Failure, Verdict, run_as_commented};
 pub use files::{Scratch, files_under, read, workspace_root};
 pub use reported::{Reported, reported_in};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/inline.md")]
+struct InlinePage;

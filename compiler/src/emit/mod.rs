@@ -181,10 +181,12 @@ impl<'p> Unit<'p> {
                 let (name, [start, end]) = (&*extent.name, [extent.start, extent.end].map(Literal::u32_unsuffixed));
                 quote!(Extent::new(#name, #start, #end))
             });
+            let first_line = Literal::u32_unsuffixed(source.first_line);
+            let start = (source.first_line != 1).then(|| quote!(.starting_at_line(#first_line)));
             quote! {
                 static #name: &Source = {
                     static FUNCTIONS: [Extent; #count] = [#(#extents),*];
-                    &Source::embedded(#file, #text, &FUNCTIONS)
+                    &Source::embedded(#file, #text, &FUNCTIONS) #start
                 };
             }
         });

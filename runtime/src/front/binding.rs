@@ -134,7 +134,7 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn add_binding(&mut self, scope: ScopeId, name: &Name, span: Span) -> VarId {
-        let home = if self[scope].kind == Kind::Program { Home::TopLevel } else { Home::Local };
+        let home = if self[scope].kind == Kind::Program { self.top_level_home } else { Home::Local };
         let variable = self.add_variable(scope, name.clone(), span, home);
         self[scope].names.insert(name.clone(), variable);
         self[scope].variables.push(variable);

@@ -8,7 +8,7 @@ use super::late::{self, FrameInfo, Site};
 use super::lowerer::{Fate, Lowerer};
 use super::scope::{Kind, ScopeId};
 use crate::diagnostic::{Diagnostic, Severity};
-use crate::ir::{Expr, Home, Node, VarId};
+use crate::ir::{Expr, Node, VarId};
 use crate::source::Span;
 use crate::syntax::{Form, Name};
 use crate::value::Val;
@@ -89,7 +89,7 @@ impl Lowerer<'_, '_> {
     fn lasting_temporary(&mut self, name: &str, span: Span) -> VarId {
         let variable = self.temporary(name, span);
         if self.late.is_none() {
-            self.program.variables[variable.0 as usize].home = Home::TopLevel;
+            self.program.variables[variable.0 as usize].home = self.top_level_home;
         }
         variable
     }

@@ -10,7 +10,7 @@ use super::function::FunctionState;
 use super::macros::{ENDLESS, Expansions, MacroCall};
 use super::scope::{Kind, Scope, ScopeId};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, Program, VarId};
+use crate::ir::{Expr, Home, Program, VarId};
 use crate::source::Span;
 use crate::syntax::{self, Form, Name, Shape};
 use crate::{limits, stack};
@@ -71,6 +71,8 @@ pub(super) struct Lowerer<'a, 'files> {
     pub facts: &'a mut Facts,
     pub texts: &'a mut Texts<'files>,
     pub program: Program,
+    /// [`Home::Local`] in a program that may run more than once.
+    pub top_level_home: Home,
     /// One for each of the program's variables.
     pub bindings: Vec<Binding>,
     /// One for each of the program's functions.
@@ -99,6 +101,7 @@ impl<'a, 'files> Lowerer<'a, 'files> {
             facts,
             texts,
             program: build::program(span),
+            top_level_home: Home::TopLevel,
             bindings: Vec::new(),
             functions: vec![FunctionState::default()],
             scopes: Vec::new(),

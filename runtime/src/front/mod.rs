@@ -11,6 +11,7 @@
 //! | `function`, `parameters` | functions, lowered when they are first mentioned |
 //! | `exports` | the names that a file shows to others |
 //! | `facts` | what a pass assumed wrongly, so that the next does not |
+//! | `inline` | the top level of `sem!`, which has parameters and runs many times |
 //! | `macros`, `staging` | expansion ahead of time |
 //! | `fallback`, `late` | expansion and `eval` at run time: the call, and what it calls |
 //! | `support` | the built-ins that lowered code needs, which link none of the above |
@@ -24,6 +25,7 @@ mod fallback;
 mod files;
 pub mod forms;
 mod function;
+mod inline;
 pub(crate) mod late;
 mod lookup;
 mod lowerer;
@@ -43,6 +45,7 @@ pub use exports::Export;
 use facts::Facts;
 use files::Texts;
 pub use files::{Disk, Files};
+pub use inline::{Inline, lower_inline};
 use lowerer::Lowerer;
 
 use crate::diagnostic::{Diagnostic, Severity};

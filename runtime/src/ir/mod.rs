@@ -34,7 +34,7 @@ pub struct Program {
     pub variables: Vec<Variable>,
     /// The name of each [`Node::Block`], for readers of generated code.
     pub labels: Vec<String>,
-    /// The top level. It has no parameters, and its value is the program's.
+    /// The top level. Its value is the program's, and only in `sem!` has it parameters.
     pub main: FunctionId,
     pub sources: Vec<Arc<Source>>,
 }

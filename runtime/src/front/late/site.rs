@@ -104,7 +104,7 @@ impl Object for Sources {
     }
 }
 
-/// For each source, the vector of its name, its text, and the name, start and end of each function in it.
+/// For each source, the vector of its name, text and first line, and the name, start and end of each function in it.
 pub(in crate::front) fn encode_sources(sources: &[Arc<Source>], at_run_time: bool) -> Val {
     if at_run_time {
         return Val::object(Sources(sources.to_vec()));
@@ -112,8 +112,8 @@ pub(in crate::front) fn encode_sources(sources: &[Arc<Source>], at_run_time: boo
     let extent =
         |extent: &Extent| [Val::string(&extent.name), Val::int(extent.start.into()), Val::int(extent.end.into())];
     Val::vector(sources.iter().map(|source| {
-        let texts = [Val::string(&source.name), Val::string(&source.text)];
-        Val::vector(texts.into_iter().chain(source.functions.iter().flat_map(extent)))
+        let fields = [Val::string(&source.name), Val::string(&source.text), Val::int(source.first_line.into())];
+        Val::vector(fields.into_iter().chain(source.functions.iter().flat_map(extent)))
     }))
 }
 
@@ -135,10 +135,10 @@ pub(super) fn decode_sources(encoded: &Val) -> Vec<Arc<Source>> {
 }
 
 fn decode_source(encoded: &Val) -> Option<Source> {
-    let [name, text, functions @ ..] = encoded.as_vector()? else { return None };
+    let [name, text, first_line, functions @ ..] = encoded.as_vector()? else { return None };
     let extent = |[name, start, end]: &[Val; 3]| {
         Some(Extent { name: name.as_str()?.to_owned().into(), start: number(start), end: number(end) })
     };
     let functions = functions.as_chunks().0.iter().filter_map(extent).collect();
-    Some(Source { functions, ..Source::new(name.as_str()?, text.as_str()?) })
+    Some(Source { functions, first_line: number(first_line), ..Source::new(name.as_str()?, text.as_str()?) })
 }
