@@ -12,7 +12,19 @@ pub fn print(file: File) -> String {
             _ => paragraphs.push(File { shebang: None, attrs: Vec::new(), items: vec![item] }),
         }
     }
-    let paragraphs: Vec<String> =
-        paragraphs.iter().map(prettyplease::unparse).filter(|text| !text.is_empty()).collect();
+    let paragraphs: Vec<String> = paragraphs.into_iter().map(print_paragraph).filter(|text| !text.is_empty()).collect();
     paragraphs.join("\n")
+}
+
+/// prettyplease does not lay out a `thread_local!` whose values are `const` blocks, so its statics are printed as items.
+fn print_paragraph(mut paragraph: File) -> String {
+    let mut statics = String::new();
+    paragraph.items.retain(|item| {
+        let Item::Macro(call) = item else { return true };
+        let Ok(items) = syn::parse2::<File>(call.mac.tokens.clone()) else { return true };
+        let lines: String = prettyplease::unparse(&items).lines().map(|line| format!("    {line}\n")).collect();
+        statics += &format!("thread_local! {{\n{lines}}}\n");
+        false
+    });
+    prettyplease::unparse(&paragraph) + &statics
 }

@@ -2,7 +2,8 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use semblance_runtime::__private::ir::{Program, Usage};
+use semblance_runtime::__private::ir::{Expr, Node, Program, Usage};
+use semblance_runtime::__private::library::Effect;
 
 use crate::emit::{self, Analysis};
 use crate::infer::Facts;
@@ -11,7 +12,7 @@ use crate::{layout, rewrite};
 
 /// The whole `main.rs` of a program.
 pub fn executable(program: &Program) -> String {
-    layout::print(analysed(program, emit::executable))
+    layout::print(analysed(program, false, emit::executable))
 }
 
 /// The items of a module for a Rust host. Its `run` takes an array with a value for each parameter of the program's
@@ -19,7 +20,7 @@ pub fn executable(program: &Program) -> String {
 ///
 /// [`Home::TopLevel`]: semblance_runtime::__private::ir::Home::TopLevel
 pub fn module(program: &Program) -> TokenStream {
-    analysed(program, emit::module)
+    analysed(program, true, emit::module)
 }
 
 /// The attributes that such a module needs.
@@ -28,12 +29,19 @@ pub fn module_attributes() -> TokenStream {
     quote!(#[allow(#lints, missing_docs, unreachable_pub, unused_results, clippy::pedantic, clippy::nursery, clippy::restriction)])
 }
 
-fn analysed<R>(program: &Program, emit: impl FnOnce(Analysis) -> R) -> R {
+fn analysed<R>(program: &Program, is_hosted: bool, emit: impl FnOnce(Analysis) -> R) -> R {
     let mut program = program.clone();
     rewrite::literals::fold(&mut program);
     rewrite::finally::route_exits(&mut program);
     let usage = Usage::of(&program);
-    let facts = Facts::infer(&program, &usage);
-    let ownership = Ownership::decide(&program, &usage, &facts);
-    emit(Analysis { program: &program, usage: &usage, facts: &facts, ownership: &ownership })
+    let is_threaded = is_hosted || starts_threads(&program, &usage);
+    let facts = Facts::infer(&program, &usage, is_threaded);
+    let ownership = Ownership::decide(&program, &usage, &facts, is_threaded);
+    emit(Analysis { program: &program, usage: &usage, facts: &facts, ownership: &ownership, is_threaded })
+}
+
+fn starts_threads(program: &Program, usage: &Usage) -> bool {
+    let spawns =
+        |expr: &Expr| matches!(&expr.node, Node::Builtin(it) | Node::CallBuiltin(it, _) if it.effect == Effect::Spawns);
+    usage.reachable.iter().any(|&function| program.function(function).body.any(&spawns))
 }

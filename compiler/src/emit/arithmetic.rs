@@ -2,13 +2,14 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use semblance_runtime::__private::ir::Expr;
+use semblance_runtime::__private::ir::{Expr, Node};
 use semblance_runtime::__private::source::Span;
 use semblance_runtime::__private::value::Types;
 
 use super::code::{Code, Precedence};
+use super::collections::fast_path;
 use super::function::Emitter;
-use crate::infer::{Arithmetic, Fact, SEQUENCES};
+use crate::infer::{Arithmetic, Fact, Range, SEQUENCES};
 use crate::ownership::Repr;
 
 fn is_int(fact: &Fact) -> bool {
@@ -52,8 +53,67 @@ fn function_name(operation: Arithmetic) -> &'static str {
     }
 }
 
+fn wide_step(operation: Arithmetic, left: Code, right: Code) -> Code {
+    let name = function_name(operation);
+    match (operation, operator(operation)) {
+        (Arithmetic::Quotient | Arithmetic::Remainder | Arithmetic::Modulo, _) => {
+            let function = fast_path(&format!("wide_{name}"));
+            Code::new(Repr::Wide, quote!(#function(#left, #right)))
+        }
+        (_, Some((operator, precedence))) => left.binary(operator, precedence, right),
+        (_, None) => {
+            let name = Emitter::path(name);
+            Code::new(Repr::Wide, quote!(i128::#name(#left, #right)))
+        }
+    }
+}
+
 impl<'p> Emitter<'_, 'p> {
+    /// The leaves of a nest of sums and products of integers, whose low bits depend only on theirs.
+    fn ring_operands(&self, expr: &'p Expr, leaves: &mut Vec<&'p Expr>) {
+        match self.ring_operation(expr) {
+            Some((_, args)) => args.iter().for_each(|arg| self.ring_operands(arg, leaves)),
+            None => leaves.push(expr),
+        }
+    }
+
+    fn ring_operation(&self, expr: &'p Expr) -> Option<(TokenStream, &'p [Expr])> {
+        let Node::CallBuiltin(builtin, args) = &expr.node else { return None };
+        let function = match builtin.name {
+            "+" => quote!(i128::wrapping_add),
+            "-" => quote!(i128::wrapping_sub),
+            "*" => quote!(i128::wrapping_mul),
+            _ => return None,
+        };
+        let is_unbounded = self.fact(expr).ints().is_some_and(|range| !range.is_bounded());
+        let is_simple = (2..=8).contains(&args.len()) && args.iter().all(|arg| self.fact(arg).is(Types::INT));
+        (is_unbounded && is_simple).then_some((function, args))
+    }
+
+    fn wrapped(&self, expr: &'p Expr, leaves: &mut impl Iterator<Item = Code>) -> Option<Code> {
+        let Some((function, args)) = self.ring_operation(expr) else { return Some(leaves.next()?.to(Repr::Wide)) };
+        let operands: Vec<Code> = args.iter().map(|arg| self.wrapped(arg, leaves)).collect::<Option<_>>()?;
+        operands.into_iter().reduce(|left, right| Code::new(Repr::Wide, quote!(#function(#left, #right))))
+    }
+
+    /// `(bit-and (* a b) mask)` needs only the low bits of the product, however large that is.
+    fn masked(&mut self, expr: &Expr, value: &'p Expr, mask: &'p Expr) -> Option<Code> {
+        self.fact(mask).ints().filter(|mask| mask.low() >= 0 && mask.is_bounded())?;
+        self.ring_operation(value)?;
+        let mut leaves = Vec::new();
+        self.ring_operands(value, &mut leaves);
+        let (setup, mut leaves) = self.operands(leaves.into_iter().chain([mask]), false);
+        let mask = leaves.pop()?.to(Repr::Wide);
+        let low_bits = self.wrapped(value, &mut leaves.into_iter())?;
+        Some(low_bits.binary(quote!(&), Precedence::Bitwise, mask).knowing(self.fact(expr)).unboxed().after(setup))
+    }
+
     pub fn arithmetic(&mut self, expr: &Expr, operation: Arithmetic, args: &'p [Expr]) -> Option<Code> {
+        if let (Arithmetic::BitAnd, [value, mask]) = (operation, args)
+            && let Some(masked) = self.masked(expr, value, mask)
+        {
+            return Some(masked);
+        }
         let all_are = |types| args.iter().all(|arg| self.fact(arg).is(types));
         let is_many = args.len() > 2;
         // A collection takes one factor only, and a long fold would nest too deeply for rustc.
@@ -93,6 +153,12 @@ impl<'p> Emitter<'_, 'p> {
             && (!is_shift || right.fact.range.is_within(0, 63))
         {
             return self.int_step(operation, left.unboxed(), right.unboxed(), span).knowing(&numbers);
+        }
+        let is_bounded = |fact: &Fact| fact.ints().is_some_and(Range::is_bounded);
+        let is_division = matches!(operation, Arithmetic::Quotient | Arithmetic::Remainder | Arithmetic::Modulo);
+        let cannot_fail = (!is_shift || right.fact.range.is_within(0, 126)) && (!is_division || right.fact.range.low() > 0);
+        if is_bounded(&left.fact) && is_bounded(&right.fact) && is_bounded(&numbers) && cannot_fail {
+            return wide_step(operation, left.to(Repr::Wide), right.to(Repr::Wide)).knowing(&numbers).unboxed();
         }
         let are_strings = left.fact.is(Types::STRING) || right.fact.is(Types::STRING);
         let name = Self::path(if are_strings && self.is_hot && operation == Arithmetic::Add {

@@ -6,8 +6,9 @@ use semblance_runtime::__private::library::Builtin;
 use semblance_runtime::__private::value::Types;
 
 use super::code::Code;
+use super::collections::fast_path;
 use super::function::Emitter;
-use crate::infer::{Arithmetic, Comparison};
+use crate::infer::{Arithmetic, Comparison, Element};
 use crate::ownership::{Repr, projected};
 
 impl<'p> Emitter<'_, 'p> {
@@ -29,7 +30,7 @@ impl<'p> Emitter<'_, 'p> {
         let method = match name {
             "not" => return Some(self.condition(arg).prefixed(quote!(!))),
             "car" | "cdr" if projected(expr, self.analysis.facts).is_some() => {
-                return Some(self.projection(expr, name, arg, None));
+                return Some(self.projection(expr, &fast_path(name), arg, None));
             }
             "nil?" => "is_nil",
             "number?" => "is_number",
@@ -52,11 +53,14 @@ impl<'p> Emitter<'_, 'p> {
     fn collection_builtin(&mut self, expr: &'p Expr, name: &str, args: &'p [Expr]) -> Option<Code> {
         let unboxed = self.analysis.facts.unboxed_items(expr);
         Some(match (name, args) {
-            ("list", _) if args.len() <= 16 => self.constructor(args, quote!(Val::list_of)),
-            ("array", _) if unboxed == Some(Types::DOUBLE) => {
+            ("list", _) if self.is_hot && args.len() <= 16 => self.constructor(args, quote!(Val::list_of)),
+            ("array", _) if unboxed.is_some() => {
+                let is_doubles = unboxed == Some(Element::Double);
+                let (make, repr) =
+                    if is_doubles { (quote!(double_array), Repr::Double) } else { (quote!(flag_array), Repr::Bool) };
                 let (setup, items) = self.operands(args, false);
-                let items = items.into_iter().map(|item| item.to(Repr::Double));
-                Code::new(Repr::Owned, quote!(Val::double_array([#(#items),*]))).after(setup)
+                let items = items.into_iter().map(|item| item.to(repr));
+                Code::new(Repr::Owned, quote!(Val::#make([#(#items),*]))).after(setup)
             }
             ("array/make", [length, _]) if unboxed.is_some() => {
                 self.fast_call(expr, "unboxed_array", Repr::Owned, length, &args[1..])

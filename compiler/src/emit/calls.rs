@@ -5,7 +5,7 @@ use quote::quote;
 use semblance_runtime::__private::ir::{Expr, FunctionId, Node};
 
 use super::code::Code;
-use super::function::Emitter;
+use super::function::{Emitter, Recursion};
 use crate::infer::{Argument, match_arguments};
 use crate::ownership::{Repr, Storage};
 
@@ -53,7 +53,11 @@ impl<'p> Emitter<'_, 'p> {
                 Code::new(Repr::Owned, quote!(Val::list_of([#(#items),*])))
             }
         });
-        let call = self.unit.invocation(callee, quote!(#closure), passed.collect());
+        let copy = match &self.recursion {
+            Recursion::Through(copy) if callee == self.id => Some(copy),
+            _ => None,
+        };
+        let call = self.unit.invocation(callee, quote!(#closure), passed.collect(), copy);
         let repr = self.unit.result_repr(callee);
         let result =
             if self.unit.is_fallible(callee) { self.checked(repr, call, expr.span) } else { Code::new(repr, call) };

@@ -51,6 +51,7 @@ impl ToTokens for Repr {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         tokens.extend(match self {
             Self::Int => quote!(i64),
+            Self::Wide => quote!(i128),
             Self::Double => quote!(f64),
             Self::Bool => quote!(bool),
             Self::Owned => quote!(Val),
@@ -64,6 +65,7 @@ impl Code {
     pub fn new(repr: Repr, tokens: TokenStream) -> Self {
         let fact = match repr {
             Repr::Int => Fact::int(Range::new(i64::MIN.into(), i64::MAX.into())),
+            Repr::Wide => Fact::of(Types::INT),
             Repr::Double => Fact::of(Types::DOUBLE),
             Repr::Bool => Fact::BOOL,
             Repr::Owned | Repr::Borrowed => Fact::ANY,
@@ -76,6 +78,11 @@ impl Code {
         let digits = Literal::u64_unsuffixed(n.unsigned_abs());
         let code = Self::signed(Repr::Int, n < 0, quote!(#digits));
         Self { literal: Some(n), fact: Fact::int(Range::new(n.into(), n.into())), ..code }
+    }
+
+    pub fn wide(n: i128) -> Self {
+        let digits: TokenStream = format!("{:#x}_i128", n.unsigned_abs()).parse().unwrap_or_default();
+        Self::signed(Repr::Wide, n < 0, digits).knowing(&Fact::int(Range::new(n, n)))
     }
 
     pub fn double(x: f64) -> Self {
@@ -213,14 +220,23 @@ impl Code {
                 Some(false) => quote!(#repr::F),
                 None => quote!(#repr::bool(#self)),
             },
-            (Repr::Int | Repr::Double | Repr::Bool, _) => return self.to(Repr::Owned).to(repr),
+            (Repr::Int, Repr::Wide) if let Some(n) = self.literal => return Self::wide(n.into()),
+            (Repr::Int, Repr::Wide) => quote!(i128::from(#self)),
+            (Repr::Wide, Repr::Int) => {
+                let wide = self.tighter_than(Precedence::Product);
+                quote!((#wide as i64))
+            }
+            (Repr::Wide, Repr::Owned) => quote!(Val::wide(#self)),
+            (Repr::Int | Repr::Wide | Repr::Double | Repr::Bool, _) => return self.to(Repr::Owned).to(repr),
             (_, Repr::Owned) if self.owned.is_some() => self.owned.unwrap_or_default(),
+            (Repr::Owned, Repr::Borrowed) if self.fact.is_seldom_counted() => quote!(Number::new(#self).by_ref()),
             (from, _) => {
                 let receiver = self.receiver();
                 match repr {
                     Repr::Int if is_small && from == Repr::Owned => quote!(#receiver.into_small()),
                     Repr::Int if is_small => quote!(#receiver.known_small()),
                     Repr::Int => quote!(#receiver.known_int()),
+                    Repr::Wide => quote!(#receiver.known_wide()),
                     Repr::Double => quote!(#receiver.known_double()),
                     Repr::Bool => quote!(#receiver.is_true()),
                     Repr::Owned => quote!(#receiver.owned()),
@@ -263,6 +279,11 @@ impl Code {
         }
     }
 
+    /// As an index, unboxed if it can be.
+    pub fn index(self) -> Self {
+        if matches!(Repr::of(&self.fact), Repr::Int | Repr::Wide) { self.unboxed() } else { self.borrowed() }
+    }
+
     /// Whether it is a variable at its last use.
     pub fn is_moved(&self) -> bool {
         self.receiver.is_some() && self.owned.clone().is_some_and(|owned| owned.into_iter().count() == 1)
@@ -274,7 +295,7 @@ impl Code {
         match (code.repr, code.literal) {
             (Repr::Double, _) => code,
             (_, Some(n)) => Self::double(n as f64),
-            (Repr::Int, _) => {
+            (Repr::Int | Repr::Wide, _) => {
                 let int = code.tighter_than(Precedence::Product);
                 Self::new(Repr::Double, quote!(#int as f64)).at(Precedence::Bitwise)
             }

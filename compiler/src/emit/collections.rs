@@ -1,13 +1,12 @@
 //! Making collections, and calling them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
 use semblance_runtime::__private::ir::{Expr, Node};
 use semblance_runtime::__private::value::{Types, Val};
 
-use super::Analysis;
 use super::code::Code;
 use super::function::Emitter;
 use crate::infer::SEQUENCES;
@@ -18,7 +17,7 @@ const OPAQUE: Types = Types::FUNCTION.or(Types::OBJECT);
 /// The most items that are put into a collection without a loop.
 const MAX_UNROLLED: usize = 16;
 
-fn constant(expr: &Expr) -> Option<&Val> {
+pub fn constant(expr: &Expr) -> Option<&Val> {
     if let Node::Const(value) = &expr.node { Some(value) } else { None }
 }
 
@@ -27,17 +26,9 @@ pub fn operation_name(args: &[Expr]) -> Option<&str> {
     constant(args.first()?)?.as_keyword()
 }
 
-pub fn field_positions(Analysis { program, usage, .. }: Analysis) -> HashMap<u64, usize> {
-    let mut positions = HashMap::new();
-    for &function in &usage.reachable {
-        program.function(function).body.walk(&mut |expr| {
-            let Node::Map(entries) = &expr.node else { return };
-            for (position, key) in entries.iter().step_by(2).enumerate() {
-                constant(key).into_iter().for_each(|key| _ = positions.entry(key.word()).or_insert(position));
-            }
-        });
-    }
-    positions
+pub fn fast_path(name: &str) -> TokenStream {
+    let name = Emitter::path(name);
+    quote!(fast::#name)
 }
 
 impl<'p> Emitter<'_, 'p> {
@@ -48,24 +39,26 @@ impl<'p> Emitter<'_, 'p> {
         Code::new(Repr::Owned, quote!(#function([#(#items),*]))).after(setup)
     }
 
+    /// Passes a slice of borrowed items to a function.
+    pub fn literal(&mut self, items: &'p [Expr], function: TokenStream) -> Code {
+        let (setup, items) = self.operands(items, false);
+        let items = items.into_iter().map(Code::borrowed);
+        Code::new(Repr::Owned, quote!(#function(&[#(#items),*]))).after(setup)
+    }
+
     pub fn map_literal(&mut self, expr: &Expr, entries: &'p [Expr]) -> Code {
         let atoms = entries.iter().step_by(2).filter_map(constant).filter(|key| key.is_keyword());
         let is_record = atoms.map(Val::word).collect::<HashSet<_>>().len() * 2 == entries.len();
         let (setup, operands) = self.operands(entries, false);
-        let pairs = |key_repr| {
-            operands.chunks_exact(2).map(move |pair| {
-                let (key, value) = (pair[0].clone().to(key_repr), pair[1].clone().owned());
-                quote!((#key, #value))
-            })
-        };
         let map = if entries.is_empty() {
             Code::new(Repr::Owned, quote!(Val::empty_map()))
-        } else if is_record && entries.len() <= 2 * MAX_UNROLLED {
-            let fields = pairs(Repr::Borrowed);
-            Code::new(Repr::Owned, quote!(Val::record([#(#fields),*])))
+        } else if is_record && self.is_hot && entries.len() <= 2 * MAX_UNROLLED {
+            let keys = operands.iter().step_by(2);
+            let values = operands.iter().skip(1).step_by(2).cloned().map(Code::owned);
+            Code::new(Repr::Owned, quote!(Val::record([#((#keys, #values)),*])))
         } else {
-            let pairs = pairs(Repr::Owned);
-            self.checked(Repr::Owned, quote!(Val::map([#(#pairs),*])), expr.span)
+            let entries = operands.into_iter().map(Code::borrowed);
+            self.checked(Repr::Owned, quote!(data::map(&[#(#entries),*])), expr.span)
         };
         map.after(setup)
     }
@@ -79,14 +72,20 @@ impl<'p> Emitter<'_, 'p> {
     }
 
     /// A part of an immutable collection, borrowed from it if that outlives the statement.
-    pub fn projection(&mut self, expr: &Expr, name: &str, whole: &'p Expr, index: Option<&'p Expr>) -> Code {
+    pub fn projection(
+        &mut self,
+        expr: &Expr,
+        function: &TokenStream,
+        whole: &'p Expr,
+        index: Option<&'p Expr>,
+    ) -> Code {
         let (setup, mut operands) = self.operands([whole].into_iter().chain(index), false);
         let is_lasting = self.analysis.ownership.is_lasting(whole, self.id);
         let whole = operands.remove(0);
         let outlives = is_lasting || whole.repr == Repr::Borrowed && whole.reads.is_some();
         let (reads, whole) = (whole.reads, if is_lasting { whole.lasting() } else { whole.borrowed() });
-        let (name, index) = (Self::path(name), operands.pop().map(position).into_iter());
-        let mut part = self.checked(Repr::Borrowed, quote!(fast::#name(#whole #(, #index)*)), expr.span);
+        let index = operands.pop().map(Code::index).into_iter();
+        let mut part = self.checked(Repr::Borrowed, quote!(#function(#whole #(, #index)*)), expr.span);
         part.reads = reads.filter(|_| outlives);
         let part = part.knowing(self.fact(expr)).unboxed();
         if outlives || part.repr.is_scalar() { part } else { part.owned() }.after(setup)
@@ -98,8 +97,11 @@ impl<'p> Emitter<'_, 'p> {
             && (self.is_hot || self.analysis.ownership.is_lasting(head, self.id))
         {
             return Some(match operation_name(args) {
-                Some(part) => self.projection(expr, part, head, None),
-                None => self.projection(expr, "item", head, args.first()),
+                Some(part) => self.projection(expr, &fast_path(part), head, None),
+                None if self.fact(head).may_be(Types::PAIR) => {
+                    self.projection(expr, &fast_path("item"), head, args.first())
+                }
+                None => self.projection(expr, &quote!(proved::item), head, args.first()),
             });
         }
         let receiver = self.fact(head);
@@ -108,7 +110,7 @@ impl<'p> Emitter<'_, 'p> {
         if let (Some(name @ ("append" | "with")), true) = (operation_name(args), is_sequence) {
             return self.updated(expr, name, head, &args[1..]);
         }
-        if !self.is_hot && !matches!(operation_name(args), Some("map" | "filter" | "reduce" | "sort-by")) {
+        if !self.is_hot && !matches!(operation_name(args), Some("map" | "filter" | "reduce" | "sort-by" | "length")) {
             return None;
         }
         if is_data && let Some((statement, value)) = self.store(expr, head, args, true) {
@@ -120,16 +122,13 @@ impl<'p> Emitter<'_, 'p> {
             (Some("length"), [_]) if is_sequence => simple(self, "any_length", Repr::Owned),
             (Some("head"), [_]) if is_sequence => simple(self, "any_head", Repr::Owned),
             (Some("tail"), [_]) if is_sequence => simple(self, "any_tail", Repr::Owned),
+            (Some("last"), [_]) if is_sequence => simple(self, "last", Repr::Owned),
             (Some("pop!"), [_]) => simple(self, "pop", Repr::Owned),
             (Some("shift!"), [_]) => simple(self, "shift", Repr::Owned),
             (Some(name), [_, callback, rest @ ..]) if is_sequence => {
                 self.with_callback(expr, name, head, callback, rest)
             }
-            (Some(_), [key]) if receiver.may_be(Types::MAP) => {
-                let (setup, [map, key_code]) = self.operands_of([head, key], false);
-                let (map, guess) = (map.borrowed(), self.field_position(key));
-                Some(self.checked(Repr::Owned, quote!(fast::field(#map, #key_code, #guess)), expr.span).after(setup))
-            }
+            (Some(_), [key]) if receiver.may_be(Types::MAP) => Some(self.field(expr, head, key)),
             (None, [_]) if receiver.is(Types::MAP.or(Types::NIL)) => {
                 Some(self.fast_call(expr, "lookup", Repr::Owned, head, args))
             }
@@ -138,26 +137,6 @@ impl<'p> Emitter<'_, 'p> {
             }
             _ => None,
         }
-    }
-
-    fn field_position(&self, key: &Expr) -> Literal {
-        let position = constant(key).and_then(|key| self.unit.field_positions.get(&key.word()));
-        Literal::usize_unsuffixed(position.copied().unwrap_or(0))
-    }
-
-    fn indexed(&mut self, expr: &Expr, head: &'p Expr, index: &'p Expr) -> Code {
-        let (receiver, item) = (self.fact(head), self.fact(expr));
-        let (name, repr) = match self.analysis.facts.unboxed_array(receiver).filter(|&items| item.is(items)) {
-            Some(Types::DOUBLE) => ("double_at", Repr::Double),
-            Some(_) => ("flag_at", Repr::Bool),
-            None if !receiver.may_be(SEQUENCES) => ("character_at", Repr::Owned),
-            None if receiver.may_be(Types::VECTOR) => ("index", Repr::Owned),
-            None if item.ints().is_some_and(|range| range.is_small()) => ("small_at", Repr::Int),
-            None => ("value_at", Repr::Owned),
-        };
-        let (setup, [head, index]) = self.operands_of([head, index], false);
-        let (name, head, index) = (Self::path(name), head.borrowed(), position(index));
-        self.checked(repr, quote!(fast::#name(#head, #index)), expr.span).after(setup)
     }
 
     /// `:append` and `:with`, which take their receiver so that they can reuse it.
@@ -191,8 +170,12 @@ impl<'p> Emitter<'_, 'p> {
         if !callee.signature.is_plain() || callee.params.len() != count {
             return None;
         }
-        let (setup, mut operands) = self.operands([head, callback].into_iter().chain(rest), true);
-        let (sequence, closure) = (operands.remove(0).borrowed(), operands.remove(0).borrowed());
+        // Where nothing can keep or compare the closure, one that captures nothing need not be made.
+        let is_seen = self.fact(head).may_be(OPAQUE.or(Types::MAP)) || self.unit.takes_closure(function);
+        let made = (is_seen || !matches!(callback.node, Node::Lambda(_))).then_some(callback);
+        let (setup, mut operands) = self.operands([head].into_iter().chain(made).chain(rest), true);
+        let sequence = operands.remove(0).borrowed();
+        let closure = if made.is_some() { operands.remove(0).borrowed() } else { self.static_function(function) };
         let (name, initial) = (Self::path(name), operands.pop().map(Code::owned).into_iter());
         let direct = self.callback(function, &closure, result);
         Some(
@@ -200,50 +183,4 @@ impl<'p> Emitter<'_, 'p> {
                 .after(setup),
         )
     }
-
-    /// A call that stores a value, when its result is not wanted.
-    pub fn store_statement(&mut self, expr: &'p Expr) -> Option<TokenStream> {
-        let Node::Call(head, args) = &expr.node else { return None };
-        (self.is_hot && self.known_function(head).is_none()).then(|| Some(self.store(expr, head, args, false)?.0))?
-    }
-
-    /// The statement that stores a value in an array or a map, and that value if it is to be kept.
-    fn store(&mut self, expr: &Expr, head: &'p Expr, args: &'p [Expr], keep: bool) -> Option<(TokenStream, Code)> {
-        let receiver = self.fact(head);
-        let may_be_map = receiver.may_be(Types::MAP) && !(keep && receiver.may_be(SEQUENCES.or(Types::STRING)));
-        let (name, selector, value) = match (operation_name(args), args) {
-            (Some("set!"), [_, index, value]) => match self.analysis.facts.unboxed_array(receiver) {
-                Some(Types::DOUBLE) if self.fact(value).is(Types::DOUBLE) => ("set_double", Some(index), value),
-                Some(Types::BOOL) if self.fact(value).is(Types::BOOL) => ("set_flag", Some(index), value),
-                _ => ("set", Some(index), value),
-            },
-            (Some("push!"), [_, value]) => ("push", None, value),
-            (Some("append" | "map" | "filter" | "sort-by"), _) if receiver.may_be(SEQUENCES) => return None,
-            (Some(_), [key, value]) if may_be_map => ("set_field", Some(key), value),
-            (None, [key, value]) if may_be_map => ("put", Some(key), value),
-            _ => return None,
-        };
-        let guess = selector.filter(|_| name == "set_field").map(|key| self.field_position(key)).into_iter();
-        let (setup, mut operands) = self.operands([head].into_iter().chain(selector).chain([value]), keep);
-        let (target, value) = (operands.remove(0).borrowed(), operands.pop()?);
-        let selector =
-            operands.pop().map(|it| if matches!(name, "put" | "set_field") { it.borrowed() } else { position(it) });
-        let stored = if keep && value.is_moved() {
-            Code::place(value.receiver(), false).knowing(&value.fact)
-        } else {
-            value.clone()
-        };
-        let stored = if matches!(name, "set_double" | "set_flag") { stored.unboxed() } else { stored.owned() };
-        let (name, selector) = (Self::path(name), selector.into_iter());
-        let call =
-            self.checked(Repr::Owned, quote!(fast::#name(#target, #(#selector,)* #(#guess,)* #stored)), expr.span);
-        let value = value.unboxed();
-        let statement = if keep || setup.is_empty() { quote!(#setup #call;) } else { quote!({ #setup #call; }) };
-        Some((statement, if value.repr.is_scalar() { value } else { value.owned() }))
-    }
-}
-
-/// An index, unboxed if it can be.
-fn position(index: Code) -> Code {
-    if Repr::of(&index.fact) == Repr::Int { index.unboxed() } else { index.borrowed() }
 }

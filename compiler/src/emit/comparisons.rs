@@ -7,7 +7,7 @@ use semblance_runtime::__private::value::{Types, Val};
 
 use super::code::{Code, Precedence};
 use super::function::Emitter;
-use crate::infer::{Comparison, Fact};
+use crate::infer::{Comparison, Fact, Range};
 use crate::ownership::Repr;
 
 /// Values that equal nothing but their own word.
@@ -39,6 +39,7 @@ impl<'p> Emitter<'_, 'p> {
             let (left, right) = (pair[0].clone(), pair[1].clone());
             let by_word = is_judged_by_word(&exprs[0], &left.fact, &right.fact)
                 || is_judged_by_word(&exprs[1], &right.fact, &left.fact);
+            let by_word = by_word || exprs.iter().any(|expr| self.is_character(expr));
             self.compare(comparison, left, right, by_word, expr.span)
         });
         Some(tests.reduce(|left, right| left.binary(quote!(&&), Precedence::And, right))?.after(setup))
@@ -55,6 +56,9 @@ impl<'p> Emitter<'_, 'p> {
         };
         if Repr::of(&left.fact) == Repr::Int && Repr::of(&right.fact) == Repr::Int {
             return left.unboxed().binary(operator, Precedence::Comparison, right.unboxed());
+        }
+        if [&left, &right].iter().all(|operand| operand.fact.ints().is_some_and(Range::is_bounded)) {
+            return left.to(Repr::Wide).binary(operator, Precedence::Comparison, right.to(Repr::Wide));
         }
         if is_exact_as_double(&left.fact) && is_exact_as_double(&right.fact) {
             return left.into_double().binary(operator, Precedence::Comparison, right.into_double());

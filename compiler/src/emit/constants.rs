@@ -28,9 +28,12 @@ pub struct Constants {
 
 impl Unit<'_> {
     /// A borrow of it is always a lasting one.
-    pub fn constant(&mut self, value: &Val, is_hot: bool) -> Code {
+    pub fn constant(&mut self, value: &Val) -> Code {
         let code = match value.view() {
             View::Int(n) if n != i64::MIN => return Code::int(n),
+            View::Int(_) | View::Big if Repr::of(&Fact::of_atom(value)) == Repr::Wide => {
+return Code::wide(value.as_wide().unwrap_or_default());
+}
             View::Double(x) => return Code::double(x),
             View::Bool(flag) => Code::new(Repr::Bool, quote!(#flag)),
             View::Internal => Code::named_constant(quote!(UNBOUND)),
@@ -41,8 +44,7 @@ impl Unit<'_> {
             }
             View::Symbol(name) if Ref::symbol(name).is(value) => self.name_constant(value, "symbol", name),
             View::Keyword(name) if Ref::keyword(name).is(value) => self.name_constant(value, "keyword", name),
-            View::Str(text) if !is_hot => self.built_constant(value, text).or_owned(quote!(Val::string(#text))),
-            View::Str(text) => self.built_constant(value, text),
+                        View::Str(text) => self.built_constant(value, text),
             _ => self.built_constant(value, value.type_name()),
         };
         code.stable().knowing(&Fact::of_atom(value))
@@ -107,7 +109,7 @@ fn write(value: &Val) -> TokenStream {
             let items = all(&mut items.iter());
             quote!(Val::vector_of([#(#items),*]))
         }
-        View::Str(text) => quote!(Val::string(#text)),
+        View::Str(text) => quote!(data::string(#text)),
         View::Symbol(name) => quote!(Val::symbol(#name)),
         View::Keyword(name) => quote!(Val::keyword(#name)),
         View::Int(n) if n != i64::MIN => Code::int(n).owned().into_token_stream(),

@@ -139,7 +139,11 @@ impl<'p> Emitter<'_, 'p> {
     /// A form that is not [control](is_control), as the type that it comes in.
     pub fn code(&mut self, expr: &'p Expr) -> Code {
         let code = match &expr.node {
-            Node::Const(value) => self.unit.constant(value, self.is_hot),
+            // Code that runs once may as well make its string, which then stands where it is used.
+            Node::Const(value) if !self.is_hot && value.is_counted() && let Some(text) = value.as_str() => {
+                Code::new(Repr::Owned, quote!(data::string(#text)))
+            }
+            Node::Const(value) => self.unit.constant(value),
             Node::Builtin(builtin) => {
                 let name = Self::path(builtin.rust_name);
                 Code::new(Repr::Borrowed, quote!(functions::#name.by_ref()))
@@ -157,13 +161,14 @@ impl<'p> Emitter<'_, 'p> {
             Node::CurrentFunction => Code::new(Repr::Borrowed, quote!(this)).stable(),
             Node::Call(head, args) => self.call(expr, head, args),
             Node::CallBuiltin(builtin, args) => self.builtin(expr, builtin, args),
+            Node::Vector(items) if !self.is_hot => self.literal(items, quote!(data::vector)),
             Node::Vector(items) => self.constructor(items, quote!(Val::vector_of)),
             Node::Map(entries) => self.map_literal(expr, entries),
             _ => self.value(expr, Repr::Owned),
         };
         // Where inference never came, the code's own type says more.
         let fact = self.fact(expr);
-        if code.repr.is_scalar() && Repr::of(fact) != code.repr { code } else { code.knowing(fact) }
+        if code.repr.is_scalar() && Repr::of(fact) != code.repr && (code.repr, Repr::of(fact)) != (Repr::Wide, Repr::Int) { code } else { code.knowing(fact) }
     }
 
     /// Whether a test of the form passes.

@@ -71,7 +71,7 @@ impl<'p> Emitter<'_, 'p> {
             start.extend(self.initialise(token, Code::new(Repr::Owned, quote!(#activation.token()))));
             targets.push(Code::new(Repr::Owned, quote!(#activation.token())));
         }
-        targets.extend(landing.name.iter().map(|name| self.unit.constant(name, true).owned()));
+        targets.extend(landing.name.iter().map(|name| self.unit.constant(name).owned()));
         let (run, outcome) = self.intercept(&landing.body, Some(Repr::Owned));
         let value =
             self.unwrapped(Repr::Owned, quote!(#outcome.or_else(|fault| unwind::land(fault, &[#(#targets),*]))));

@@ -31,6 +31,32 @@ pub struct Emitter<'u, 'p> {
     /// Whether the function is being written to return an `Outcome`, and whether it has needed to.
     pub returns_outcome: bool,
     pub has_failed: bool,
+    pub recursion: Recursion,
+}
+
+/// How a function calls itself. LLVM never inlines such a call, so a small function that makes several is written
+/// twice, and the copy is inlined into the original.
+#[derive(Clone, Default)]
+pub enum Recursion {
+    #[default]
+    Direct,
+    /// This is the original, and calls the copy.
+    Through(Ident),
+    /// This is the copy.
+    Inlined,
+}
+
+/// The most forms in a function that is written twice.
+const MAX_UNROLLED_FORMS: usize = 48;
+
+pub fn is_worth_unrolling(Analysis { program, facts, .. }: Analysis, id: FunctionId) -> bool {
+    let (mut forms, mut calls) = (0, 0);
+    program.function(id).body.walk(&mut |expr| match &expr.node {
+        Node::Call(head, _) if facts.function(facts.of(head)) == Some(id) => calls += 1,
+        Node::Loop(_) | Node::Each(_) | Node::Recur(_) | Node::Try(_) => forms += MAX_UNROLLED_FORMS,
+        _ => forms += 1,
+    });
+    calls >= 2 && forms <= MAX_UNROLLED_FORMS
 }
 
 impl<'p> Unit<'p> {
@@ -54,10 +80,7 @@ impl<'p> Unit<'p> {
             None => {
                 self.progress.insert(function, Progress::Started { is_recursive: false });
                 let moves = Moves::find(self.analysis.ownership, function);
-                let (mut item, is_fallible) = Emitter::new(self, function, &moves, true).item();
-                if !is_fallible {
-                    item = Emitter::new(self, function, &moves, false).item().0;
-                }
+                let (item, is_fallible) = self.write(function, &moves);
                 self.progress.insert(function, Progress::Written { item, is_fallible });
                 return is_fallible;
             }
@@ -65,12 +88,39 @@ impl<'p> Unit<'p> {
         true
     }
 
+    fn write(&mut self, function: FunctionId, moves: &Moves) -> (TokenStream, bool) {
+        if let Some(copy) = self.copies.get(&function).cloned() {
+            let name = self.functions[&function].clone();
+            let outer =
+                Emitter { recursion: Recursion::Through(copy.clone()), ..Emitter::new(self, function, moves, true) }
+                    .item(&name)
+                    .0;
+            let inner =
+                Emitter { recursion: Recursion::Inlined, ..Emitter::new(self, function, moves, true) }.item(&copy).0;
+            return (
+                quote!(#outer #[doc = " Saves every other call of the function above."] #[inline(always)] #inner),
+                true,
+            );
+        }
+        let name = self.functions[&function].clone();
+        match Emitter::new(self, function, moves, true).item(&name) {
+            (_, false) => Emitter::new(self, function, moves, false).item(&name),
+            fallible => fallible,
+        }
+    }
+
     /// A direct call, with the closure unless it is not needed, and one argument for each parameter.
-    pub fn invocation(&mut self, function: FunctionId, closure: TokenStream, args: Vec<Code>) -> TokenStream {
+    pub fn invocation(
+        &mut self,
+        function: FunctionId,
+        closure: TokenStream,
+        args: Vec<Code>,
+        name: Option<&Ident>,
+    ) -> TokenStream {
         let params = &self.analysis.program.function(function).params;
         let args = args.into_iter().zip(params).map(|(arg, &param)| arg.to(self.analysis.ownership.parameter(param)));
         let closure = self.takes_closure(function).then(|| quote!(#closure,));
-        let name = &self.functions[&function];
+        let name = name.unwrap_or(&self.functions[&function]);
         quote!(#name(#closure #(#args),*))
     }
 
@@ -82,7 +132,7 @@ impl<'p> Unit<'p> {
         args: Vec<Code>,
         wanted: fn(Code) -> Code,
     ) -> TokenStream {
-        let call = self.invocation(id, closure, args);
+        let call = self.invocation(id, closure, args, None);
         let (repr, is_fallible) = (self.result_repr(id), self.is_fallible(id));
         let result = Code::new(repr, if is_fallible { quote!(#call?) } else { call });
         wanted(result.knowing(self.analysis.facts.result(id))).into_outcome()
@@ -120,7 +170,7 @@ impl<'p> Unit<'p> {
 impl<'u, 'p> Emitter<'u, 'p> {
     fn new(unit: &'u mut Unit<'p>, id: FunctionId, moves: &'u Moves, returns_outcome: bool) -> Self {
         let (analysis, names, is_hot) = (unit.analysis, unit.locals.clone(), unit.hot.contains(&id));
-        let (locals, targets, restart, handlers, has_failed) = Default::default();
+        let (locals, targets, restart, handlers, has_failed, recursion) = Default::default();
         Self {
             unit,
             analysis,
@@ -134,11 +184,12 @@ impl<'u, 'p> Emitter<'u, 'p> {
             is_hot,
             returns_outcome,
             has_failed,
+            recursion,
         }
     }
 
     /// The function, and whether it can fail.
-    fn item(mut self) -> (TokenStream, bool) {
+    fn item(mut self, name: &Ident) -> (TokenStream, bool) {
         let Analysis { program, usage, ownership, .. } = self.analysis;
         let function = program.function(self.id);
         let recurs = function.body.any(&|expr| matches!(expr.node, Node::Recur(_)));
@@ -175,13 +226,14 @@ impl<'u, 'p> Emitter<'u, 'p> {
             None => quote!(#cells #body),
         };
         let is_recursive = matches!(self.unit.progress[&self.id], Progress::Started { is_recursive: true });
-        let guard = is_recursive.then(|| quote!(stack::check()?;));
+        let is_copy = matches!(self.recursion, Recursion::Inlined);
+        let guard = (is_recursive && !is_copy).then(|| quote!(stack::check()?;));
         let result = match (self.returns_outcome, result) {
             (true, Repr::Owned) => quote!(Outcome),
             (true, _) => quote!(Outcome<#result>),
             (false, _) => quote!(#result),
         };
-        let (name, doc) = (&self.unit.functions[&self.id], function.doc.as_deref().map(crate::docs::attributes));
+        let doc = function.doc.as_deref().filter(|_| !is_copy).map(crate::docs::attributes);
         (
             quote!(#doc fn #name #generics(#(#params),*) -> #result { #guard #captures #body }),
             self.has_failed || is_recursive,

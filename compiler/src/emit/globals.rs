@@ -20,7 +20,7 @@ impl Unit<'_> {
         for (variable, name) in self.globals.clone() {
             match self.analysis.ownership.storage(variable, self.analysis.program.main) {
                 Storage::Constant(value) => {
-                    let value = self.constant(value, true);
+                    let value = self.constant(value);
                     let repr = value.repr;
                     constants.extend(quote!(const #name: #repr = #value;));
                 }
@@ -35,23 +35,24 @@ impl Unit<'_> {
     /// Declares statics. A borrowed one is written once.
     pub fn statics_of(&self, statics: impl IntoIterator<Item = (Ident, Repr)>) -> TokenStream {
         let declarations = statics.into_iter().map(|(name, repr)| {
-            let (kind, start) = match (self.is_threaded, repr) {
+            let (kind, start) = match (self.analysis.is_threaded, repr) {
                 (false, Repr::Borrowed) => (quote!(Fixed), quote!(Fixed::new())),
                 (false, Repr::Owned) => (quote!(Slot), quote!(Slot::new())),
                 (false, Repr::Int) => (quote!(Cell<i64>), quote!(Cell::new(0))),
+                (false, Repr::Wide) => (quote!(Cell<i128>), quote!(Cell::new(0))),
                 (false, Repr::Double) => (quote!(Cell<f64>), quote!(Cell::new(0.0))),
                 (false, Repr::Bool) => (quote!(Cell<bool>), quote!(Cell::new(false))),
                 (true, Repr::Borrowed) => (quote!(SharedFixed), quote!(SharedFixed::new())),
                 (true, Repr::Owned) => (quote!(SharedSlot), quote!(SharedSlot::new())),
                 (true, scalar) => (quote!(SharedScalar<#scalar>), quote!(SharedScalar::new())),
             };
-            if self.is_threaded {
+            if self.analysis.is_threaded {
                 quote!(static #name: #kind = #start;)
             } else {
                 quote!(static #name: #kind = const { #start };)
             }
         });
-        if self.is_threaded {
+        if self.analysis.is_threaded {
             return declarations.collect();
         }
         // A longer macro call would reach rustc's recursion limit.

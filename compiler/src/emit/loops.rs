@@ -4,6 +4,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use semblance_runtime::__private::ir::{Each, Elements, Expr, LabelId, Node};
 use semblance_runtime::__private::source::Span;
+use semblance_runtime::__private::value::Types;
 use syn::Lifetime;
 
 use super::code::{Code, Precedence};
@@ -115,7 +116,8 @@ impl<'p> Emitter<'_, 'p> {
             sequence = self.named(sequence.owned(), &mut setup);
         }
         let sequence = sequence.lasting();
-        let iterator = self.checked(Repr::Owned, quote!(fast::items(#sequence)), span).headed();
+        let items = if self.fact(expr).may_be(Types::LIST) { quote!(items) } else { quote!(vector_items) };
+        let iterator = self.checked(Repr::Owned, quote!(fast::#items(#sequence)), span).headed();
         Iteration { setup, iterator, repr: Repr::Borrowed, fails_at: None }
     }
 

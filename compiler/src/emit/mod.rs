@@ -17,6 +17,7 @@ mod globals;
 mod loops;
 mod names;
 mod operands;
+mod slots;
 mod variables;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -26,8 +27,7 @@ use constants::Constants;
 pub use names::Names;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
-use semblance_runtime::__private::ir::{Expr, FunctionId, Node, Program, Usage, VarId};
-use semblance_runtime::__private::library::Effect;
+use semblance_runtime::__private::ir::{FunctionId, Program, Usage, VarId};
 
 use crate::infer::Facts;
 use crate::ownership::Ownership;
@@ -38,6 +38,8 @@ pub struct Analysis<'p> {
     pub usage: &'p Usage,
     pub facts: &'p Facts<'p>,
     pub ownership: &'p Ownership<'p>,
+    /// Whether more than one thread may run the program's code.
+    pub is_threaded: bool,
 }
 
 /// A program may well have unused variables, and code that inference found never to run is not checked for sense.
@@ -46,7 +48,7 @@ pub fn allowed_lints() -> TokenStream {
 }
 
 pub fn executable(analysis: Analysis) -> syn::File {
-    let mut unit = Unit::new(analysis, runs_on_threads(analysis));
+    let mut unit = Unit::new(analysis);
     let run = unit.adapted_call(analysis.program.main, quote!(), Vec::new(), Code::owned);
     let (lints, items) = (allowed_lints(), unit.into_items());
     syn::parse_quote! {
@@ -70,7 +72,7 @@ pub fn executable(analysis: Analysis) -> syn::File {
 }
 
 pub fn module(analysis: Analysis) -> TokenStream {
-    let mut unit = Unit::new(analysis, true);
+    let mut unit = Unit::new(analysis);
     let (program, mut locals) = (analysis.program, unit.locals.clone());
     let params = &program.function(program.main).params;
     let names: Vec<Ident> = params.iter().map(|&param| locals.lower(&program.variable(param).name)).collect();
@@ -90,12 +92,6 @@ pub fn module(analysis: Analysis) -> TokenStream {
     }
 }
 
-fn runs_on_threads(Analysis { program, usage, .. }: Analysis) -> bool {
-    let spawns =
-        |expr: &Expr| matches!(&expr.node, Node::Builtin(it) | Node::CallBuiltin(it, _) if it.effect == Effect::Spawns);
-    usage.reachable.iter().any(|&function| program.function(function).body.any(&spawns))
-}
-
 enum Progress {
     /// `true` once a call has come back round to it.
     Started {
@@ -110,14 +106,14 @@ enum Progress {
 /// What the functions of one program share.
 struct Unit<'p> {
     analysis: Analysis<'p>,
-    /// Whether more than one thread may reach the globals.
-    is_threaded: bool,
     hot: BTreeSet<FunctionId>,
     /// For statics and constants, which are in upper case.
     statics: Names,
     /// What each function's locals start from: the names of all functions are taken.
     locals: Names,
     functions: BTreeMap<FunctionId, Ident>,
+    /// The names of the second copies of functions. See [`function::Recursion`].
+    copies: BTreeMap<FunctionId, Ident>,
     progress: BTreeMap<FunctionId, Progress>,
     /// The functions that are used as values, and the statics that hold their code.
     codes: BTreeMap<FunctionId, Ident>,
@@ -129,11 +125,11 @@ struct Unit<'p> {
 }
 
 impl<'p> Unit<'p> {
-    fn new(analysis: Analysis<'p>, is_threaded: bool) -> Self {
+    fn new(analysis: Analysis<'p>) -> Self {
         let Analysis { program, usage, facts, .. } = analysis;
         let mut names = Names::default();
         // In a host the entry point has this name.
-        if is_threaded {
+        if analysis.is_threaded {
             names.lower("run");
         }
         let mut functions = BTreeMap::from([(program.main, names.lower("top-level"))]);
@@ -145,9 +141,11 @@ impl<'p> Unit<'p> {
             let name = function.name.clone().unwrap_or_else(|| format!("fn-at-line-{}", function.span.line));
             functions.entry(id).or_insert_with(|| names.lower(&name));
         }
+        let unrolled = functions.iter().filter(|(id, _)| function::is_worth_unrolling(analysis, **id));
+        let copies = unrolled.map(|(&id, name)| (id, names.lower(&format!("{name}-inlined")))).collect();
         Self {
             analysis,
-            is_threaded,
+            copies,
             hot: facts.hot_functions(),
             statics: Names::default(),
             locals: names.inner(),
@@ -157,7 +155,7 @@ impl<'p> Unit<'p> {
             globals: BTreeMap::new(),
             sources: BTreeMap::new(),
             constants: Constants::default(),
-            field_positions: collections::field_positions(analysis),
+            field_positions: slots::field_positions(analysis),
         }
     }
 

@@ -41,7 +41,7 @@ impl<'p> Emitter<'_, 'p> {
             Storage::GlobalCell => Code::new(Repr::Owned, quote!(#name.get().load())),
             Storage::Global(Repr::Borrowed) => Code::new(Repr::Borrowed, quote!(#name.get())).stable(),
             Storage::Global(repr) => Code::new(*repr, quote!(#name.get())),
-            Storage::Constant(value) => Code::new(self.unit.constant(value, true).repr, quote!(#name)).stable(),
+            Storage::Constant(value) => Code::new(self.unit.constant(value).repr, quote!(#name)).stable(),
             Storage::Function(function) => self.static_function(*function),
         };
         code.reads = matches!(storage, Storage::Local(_)).then_some(variable);
@@ -118,7 +118,7 @@ impl<'p> Emitter<'_, 'p> {
         let storage = self.storage(variable);
         let repr = if let Storage::Local(repr) | Storage::Global(repr) = *storage { repr } else { Repr::Owned };
         // Another thread could assign it before it is read back.
-        let can_read_back = want == Want::Nothing || matches!(storage, Storage::Local(_)) || !self.unit.is_threaded;
+        let can_read_back = want == Want::Nothing || matches!(storage, Storage::Local(_)) || !self.analysis.is_threaded;
         if !can_read_back {
             let (mut statements, value) = (TokenStream::new(), self.value(value, repr));
             let value = self.named(value, &mut statements);

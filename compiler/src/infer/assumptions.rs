@@ -4,7 +4,7 @@ use semblance_runtime::__private::ir::{Expr, Node, VarId};
 use semblance_runtime::__private::value::Types;
 
 use super::flow::Inference;
-use super::{ExprId, Fact};
+use super::{ExprId, Fact, Range};
 
 /// Older assumptions are forgotten, so that a branch costs the same in a function of any size.
 const MAX_ASSUMPTIONS: usize = 24;
@@ -193,8 +193,7 @@ impl<'p> Inference<'p> {
     }
 
     fn compare(&mut self, comparison: Comparison, args: &[Expr], passed: bool) {
-        let assigns = args.iter().any(|arg| arg.any(&|inner| matches!(inner.node, Node::Set(..))));
-        if assigns || !passed && args.len() != 2 {
+        if assigns(args) || !passed && args.len() != 2 {
             return;
         }
         let comparison = if passed { comparison } else { comparison.negated() };
@@ -206,12 +205,30 @@ impl<'p> Inference<'p> {
         }
     }
 
+    /// Notes what an operation that did not fail has shown: that these operands are integers of a range.
+    pub fn require_integers(&mut self, operands: &[Expr], which: std::ops::Range<usize>, range: Range) {
+        let is_assigned =
+            |operand: &Expr| matches!(operand.node, Node::Get(it) if self.usage.variable(it).assignments > 0);
+        if operands[which.clone()].iter().any(is_assigned) && assigns(operands) {
+            return;
+        }
+        for operand in &operands[which] {
+            self.sharpen(operand, |fact| {
+                fact.only(Types::INT).with_range(fact.range.at_most(range, 0).at_least(range, 0))
+            });
+        }
+    }
+
     fn sharpen(&mut self, operand: &Expr, sharpen: impl FnOnce(&Fact) -> Fact) {
         if let Node::Get(variable) = operand.node {
             let fact = sharpen(&self.get(variable));
             self.assume(variable, fact);
         }
     }
+}
+
+fn assigns(operands: &[Expr]) -> bool {
+    operands.iter().any(|operand| operand.any(&|inner| matches!(inner.node, Node::Set(..))))
 }
 
 /// Whether an expression gives only T or F, by its form. `and` and `or` are nests of these.

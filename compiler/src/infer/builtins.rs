@@ -17,6 +17,15 @@ impl<'p> Inference<'p> {
         if facts.iter().any(Fact::is_never) {
             return Fact::NEVER;
         }
+        match builtin.name {
+            "array/make" => self.require_integers(args, 0..1, LENGTH),
+            "range" | "quot" | "%" | "mod" | "bit-and" | "bit-or" | "bit-xor" | "shift-left" | "shift-right"
+                if args.len() > 1 =>
+            {
+                self.require_integers(args, 0..args.len(), Range::ANY);
+            }
+            _ => {}
+        }
         self.known_builtin(expr, builtin.name, args, &facts).unwrap_or_else(|| self.by_declaration(builtin, &facts))
     }
 
@@ -84,6 +93,10 @@ impl<'p> Inference<'p> {
             }
             ("map/get", [map, _, default]) => self.read_contents(&map.only(Types::MAP), |it| it.items).join(default),
             ("map/remove", [map, _]) => {
+                map.only(Types::MAP)
+                    .origins
+                    .iter()
+                    .for_each(|origin| self.facts.store.contents_mut(origin.id).layout.clear());
                 self.write_contents(&map.only(Types::MAP), |contents| contents.any_field, &Fact::NIL);
                 self.read_key(&map.only(Types::MAP), &args[1])
             }

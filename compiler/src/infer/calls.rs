@@ -3,7 +3,7 @@
 use semblance_runtime::__private::ir::{Expr, FunctionId};
 use semblance_runtime::__private::library;
 use semblance_runtime::__private::ops::Signature;
-use semblance_runtime::__private::value::Types;
+use semblance_runtime::__private::value::{Keyword, Types};
 
 use super::Fact;
 use super::builtins::LENGTH;
@@ -45,6 +45,14 @@ impl<'p> Inference<'p> {
             _ => {}
         }
         let sequences = head.only(SEQUENCES.or(Types::STRING));
+        let index = match (args.first().and_then(literal_keyword), &facts[..]) {
+            (None, [index]) if !index.may_be(Types::KEYWORD) => Some(0..1),
+            (Some(name), [_, _, _]) if name == Keyword::new("set!") => Some(1..2),
+            _ => None,
+        };
+        if let Some(index) = index.filter(|_| sequences.types == head.types) {
+            self.require_integers(args, index, LENGTH.join(LENGTH.negate()));
+        }
         if sequences.is_never() { result } else { result.join(&self.call_sequence(expr, &sequences, args, &facts)) }
     }
 

@@ -1,5 +1,7 @@
 //! What collections hold.
 
+use std::collections::HashSet;
+
 use semblance_runtime::__private::ir::{Expr, Node};
 use semblance_runtime::__private::value::{Keyword, Types, Val};
 
@@ -99,7 +101,13 @@ impl<'p> Inference<'p> {
 
     pub fn map_literal(&mut self, expr: &'p Expr, entries: &'p [Expr]) -> Fact {
         let facts = self.all(entries);
+        let is_new = !self.facts.origins.contains_key(&ExprId::of(expr));
         let origin = self.origin(expr, false);
+        if is_new {
+            let mut seen = HashSet::new();
+            let keys = entries.iter().step_by(2).map_while(literal_keyword).take_while(|&key| seen.insert(key));
+            self.facts.store.contents_mut(origin).layout = keys.collect();
+        }
         let map = Fact::made_at(origin, Types::MAP);
         for (entry, facts) in entries.chunks_exact(2).zip(facts.chunks_exact(2)) {
             literal_keyword(&entry[0]).into_iter().for_each(|key| _ = self.facts.store.field(origin, key, true));

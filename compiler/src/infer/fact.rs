@@ -94,6 +94,11 @@ impl Fact {
         self.is(Types::INT).then_some(self.range)
     }
 
+    /// Whether the values are all held in the word, but for the odd large number.
+    pub fn is_seldom_counted(&self) -> bool {
+        self.is(Types::NUMBER.or(Types::BOOL).or(Types::NIL).or(Types::SYMBOL).or(Types::KEYWORD))
+    }
+
     /// Whether a test of the value is known to pass, or to fail.
     pub fn truth(&self) -> Option<bool> {
         let flags = self.may_be(Types::BOOL);

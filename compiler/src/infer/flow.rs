@@ -87,13 +87,15 @@ impl<'p> Inference<'p> {
 
     fn node(&mut self, expr: &'p Expr) -> Fact {
         match &expr.node {
+            // Only a boxed variable can be unbound.
+            Node::Const(value) if !value.is_bound() => Fact::ANY,
             Node::Const(value) => self.constant(expr, value),
             Node::Builtin(_) => Fact::of(Types::FUNCTION),
             Node::Get(variable) => self.get(*variable),
             Node::IsBound(_) => Fact::BOOL,
             Node::CellOf(_) => Fact::of(Types::INTERNAL),
             Node::Let(variable, value) | Node::Set(variable, value) => {
-                let fact = self.expr(value);
+                let fact = self.definition(value);
                 self.bind(*variable, &fact);
                 fact
             }
@@ -121,7 +123,8 @@ impl<'p> Inference<'p> {
             Node::Each(each) => self.each(each),
             Node::Recur(args) => {
                 let function = self.facts.store.reader;
-                for (fact, &param) in self.all(args).iter().zip(&self.program.function(function).params) {
+                let facts: Vec<Fact> = args.iter().map(|arg| self.definition(arg)).collect();
+                for (fact, &param) in facts.iter().zip(&self.program.function(function).params) {
                     self.facts.store.grow(self.facts.store.variable(param), fact);
                 }
                 self.facts.called_in_loops.insert(function);
@@ -146,6 +149,11 @@ impl<'p> Inference<'p> {
                 fact.join(&Fact::ANY)
             }
         }
+    }
+
+    /// What is assigned to a variable. Nothing ever reads the unbound marker from one.
+    fn definition(&mut self, value: &'p Expr) -> Fact {
+        if matches!(&value.node, Node::Const(value) if !value.is_bound()) { Fact::NEVER } else { self.expr(value) }
     }
 
     pub fn get(&mut self, variable: VarId) -> Fact {

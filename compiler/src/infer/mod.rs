@@ -11,6 +11,7 @@ mod calls;
 mod collections;
 mod fact;
 mod flow;
+mod layouts;
 mod range;
 mod store;
 
@@ -20,8 +21,9 @@ pub use arithmetic::Arithmetic;
 pub use assumptions::{Comparison, type_test};
 pub use calls::{Argument, match_arguments};
 pub use fact::{Fact, SEQUENCES};
+pub use layouts::Element;
 pub use range::Range;
-use semblance_runtime::__private::ir::{Expr, FunctionId, Program, Usage, VarId};
+use semblance_runtime::__private::ir::{Expr, FunctionId, Home, Program, Usage, VarId};
 use semblance_runtime::__private::value::Types;
 use store::Store;
 
@@ -44,15 +46,21 @@ pub struct Facts<'p> {
     callees: BTreeMap<FunctionId, BTreeSet<FunctionId>>,
     /// The functions that are called inside a loop, or once for each item of a collection.
     called_in_loops: BTreeSet<FunctionId>,
+    /// The origins of the collections that unknown code or another thread may reach.
+    exposed: BTreeSet<u32>,
 }
 
 static UNKNOWN: Fact = Fact::ANY;
 
 impl<'p> Facts<'p> {
-    pub fn infer(program: &'p Program, usage: &'p Usage) -> Self {
-        let (expressions, origins, callees, called_in_loops) = Default::default();
-        let facts = Self { store: Store::new(program), expressions, origins, callees, called_in_loops };
-        flow::Inference::new(program, usage, facts).run()
+    pub fn infer(program: &'p Program, usage: &'p Usage, is_threaded: bool) -> Self {
+        let (expressions, origins, callees, called_in_loops, exposed) = Default::default();
+        let facts = Self { store: Store::new(program), expressions, origins, callees, called_in_loops, exposed };
+        let facts = flow::Inference::new(program, usage, facts).run();
+        let variables = (0..program.variables.len() as u32).map(VarId);
+        let is_global = |&it: &VarId| program.variable(it).home == Home::TopLevel && usage.variable(it).captured;
+        let shared = variables.filter(is_global).filter(|_| is_threaded);
+        Self { exposed: facts.store.reachable(shared, usage), ..facts }
     }
 
     pub fn of(&self, expr: &Expr) -> &Fact {
@@ -73,25 +81,6 @@ impl<'p> Facts<'p> {
             [origin] if fact.is(Types::FUNCTION) && fact.untracked == Types::NONE => Some(FunctionId(origin.id)),
             _ => None,
         }
-    }
-
-    /// The one type, double or boolean, of all that the arrays made by an expression ever hold.
-    pub fn unboxed_items(&self, maker: &Expr) -> Option<Types> {
-        self.unboxed_at(*self.origins.get(&ExprId::of(maker))?)
-    }
-
-    /// As [`Self::unboxed_items`], for a value that can only be such arrays.
-    pub fn unboxed_array(&self, fact: &Fact) -> Option<Types> {
-        let arrays = fact.only(Types::ARRAY);
-        let items = self.unboxed_at(arrays.origins.first()?.id)?;
-        let all_alike = arrays.origins.iter().all(|origin| self.unboxed_at(origin.id) == Some(items));
-        (all_alike && arrays.untracked == Types::NONE).then_some(items)
-    }
-
-    fn unboxed_at(&self, origin: u32) -> Option<Types> {
-        let contents = self.store.contents(origin);
-        let items = self.store.peek(contents.items).types;
-        (contents.may_unbox && matches!(items, Types::DOUBLE | Types::BOOL)).then_some(items)
     }
 
     /// The functions that may run more often than the program's text shows: those called in a loop, by recursion or

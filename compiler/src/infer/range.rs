@@ -9,7 +9,7 @@ const STEP: i128 = 16;
 /// How far a counter can get. At a step each nanosecond, that takes more than four years.
 const DRIFT: i128 = 1 << 61;
 /// Where a bound that keeps growing is moved to.
-const THRESHOLDS: [i128; 4] = [1 << 15, 1 << 31, 1 << 40, UNBOUNDED];
+const THRESHOLDS: [i128; 5] = [1 << 15, (1 << 32) - 1, 1 << 40, (1 << 64) - 1, UNBOUNDED];
 
 /// An upper bound. A lower bound is kept as the upper bound of the negated value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,6 +100,10 @@ impl Range {
     /// Leaves out `i64::MIN`, so that negating and dividing cannot overflow.
     pub fn fits_i64(self) -> bool {
         self.is_within(-i64::MAX, i64::MAX)
+    }
+
+    pub fn is_bounded(self) -> bool {
+        self.magnitude() < UNBOUNDED
     }
 
     pub fn join(self, other: Self) -> Self {

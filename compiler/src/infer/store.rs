@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use semblance_runtime::__private::ir::{FunctionId, Program, VarId};
+use semblance_runtime::__private::ir::{FunctionId, Program, Usage, VarId};
 use semblance_runtime::__private::value::{Keyword, Types};
 
 use super::fact::{Fact, Origin};
@@ -35,6 +35,8 @@ pub struct Contents {
     fields: BTreeMap<u64, SlotId>,
     /// Whether all such arrays come from a form that can make them unboxed.
     pub may_unbox: bool,
+    /// The keys that all such maps start with and keep, in order.
+    pub layout: Vec<Keyword>,
 }
 
 pub struct Store<'p> {
@@ -76,7 +78,7 @@ impl<'p> Store<'p> {
 
     pub fn add_origin(&mut self, may_unbox: bool) -> u32 {
         let (items, keys, any_field) = (self.add_slot(), self.add_slot(), self.add_slot());
-        self.contents.push(Contents { items, keys, any_field, fields: BTreeMap::new(), may_unbox });
+        self.contents.push(Contents { items, keys, any_field, fields: BTreeMap::new(), may_unbox, layout: Vec::new() });
         (self.program.functions.len() + self.contents.len() - 1) as u32
     }
 
@@ -149,6 +151,28 @@ impl<'p> Store<'p> {
         if !std::mem::replace(&mut self.slots[slot.0].escapes, true) {
             self.escape(&self.peek(slot).clone());
         }
+    }
+
+    /// What has escaped or is held by some variables, and all that those hold or have captured.
+    pub fn reachable(&self, variables: impl Iterator<Item = VarId>, usage: &Usage) -> BTreeSet<u32> {
+        let mut pending: Vec<Origin> = self.escaped.iter().copied().collect();
+        variables.for_each(|variable| pending.extend(&self.peek(self.variable(variable)).origins));
+        let mut reached = BTreeSet::new();
+        while let Some(origin) = pending.pop() {
+            let held = match origin.types() {
+                _ if !reached.insert(origin.id) => continue,
+                Types::FUNCTION => usage.captures(FunctionId(origin.id)).iter().map(|&it| self.variable(it)).collect(),
+                _ => vec![self.contents(origin.id).items, self.contents(origin.id).keys],
+            };
+            held.into_iter().for_each(|slot| pending.extend(&self.peek(slot).origins));
+        }
+        reached
+    }
+
+    pub fn peek_field(&self, origin: u32, key: Keyword) -> Fact {
+        let contents = self.contents(origin);
+        let slots = contents.fields.get(&key.by_ref().word()).into_iter().chain([&contents.any_field]);
+        Fact::union(slots.map(|&slot| self.peek(slot)))
     }
 
     pub fn has_escaped(&self, function: FunctionId) -> bool {

@@ -17,6 +17,8 @@ use crate::infer::{Fact, Facts};
 pub enum Repr {
     /// `i64`
     Int,
+    /// `i128`
+    Wide,
     /// `f64`
     Double,
     /// `bool`
@@ -32,6 +34,7 @@ impl Repr {
     pub fn of(fact: &Fact) -> Self {
         match fact.types {
             Types::INT if fact.range.fits_i64() => Self::Int,
+            Types::INT if fact.range.is_bounded() => Self::Wide,
             Types::DOUBLE => Self::Double,
             Types::BOOL => Self::Bool,
             _ => Self::Owned,
@@ -70,7 +73,7 @@ pub struct Ownership<'p> {
 }
 
 impl<'p> Ownership<'p> {
-    pub fn decide(program: &'p Program, usage: &'p Usage, facts: &'p Facts<'p>) -> Self {
+    pub fn decide(program: &'p Program, usage: &'p Usage, facts: &'p Facts<'p>, is_threaded: bool) -> Self {
         let mut definitions = HashMap::new();
         for &function in &usage.reachable {
             program.function(function).body.walk(&mut |expr| {
@@ -82,7 +85,7 @@ impl<'p> Ownership<'p> {
         let (walked, static_functions) = Default::default();
         let mut ownership = Self { program, usage, facts, storage: Vec::new(), walked, static_functions };
         for variable in (0..program.variables.len() as u32).map(VarId) {
-            let storage = ownership.first_choice(variable, definitions.get(&variable).copied());
+            let storage = ownership.first_choice(variable, definitions.get(&variable).copied(), is_threaded);
             if let Storage::Function(function) = storage {
                 ownership.static_functions.insert(function);
             }
@@ -93,7 +96,7 @@ impl<'p> Ownership<'p> {
     }
 
     /// Boxed locals start out borrowed, until [`Self::settle_borrows`] finds a reason to own them.
-    fn first_choice(&self, variable: VarId, definition: Option<&Expr>) -> Storage {
+    fn first_choice(&self, variable: VarId, definition: Option<&Expr>, is_threaded: bool) -> Storage {
         let usage = self.usage.variable(variable);
         let repr = if usage.tested { Repr::Owned } else { Repr::of(self.facts.variable(variable)) };
         let is_fixed = usage.assignments == 0 && !usage.tested;
@@ -108,6 +111,8 @@ impl<'p> Ownership<'p> {
                 Storage::Constant(value.clone())
             }
             _ if top_level && usage.captured && is_fixed && !repr.is_scalar() => Storage::Global(Repr::Borrowed),
+            // No atomic is that wide.
+            _ if top_level && usage.captured && repr == Repr::Wide && is_threaded => Storage::Global(Repr::Owned),
             _ if top_level && usage.captured => Storage::Global(repr),
             _ => Storage::Local(if repr.is_scalar() { repr } else { Repr::Borrowed }),
         }

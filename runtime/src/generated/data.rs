@@ -1,6 +1,7 @@
-//! Building a program's constants.
+//! Building a program's constants, and the literals of code that seldom runs.
 
-use crate::value::Val;
+use crate::fault::Outcome;
+use crate::value::{Ref, Val};
 
 /// One step of building a constant. A collection takes that many of the values before it.
 pub enum Datum {
@@ -44,4 +45,22 @@ pub fn register_names(names: &[&str]) {
 #[inline(never)]
 pub fn apart<R>(work: impl FnOnce() -> R) -> R {
     work()
+}
+
+/// A vector, for code that seldom runs and so is better short than fast.
+#[inline(never)]
+pub fn vector(items: &[Ref]) -> Val {
+    Val::vector(items.iter().map(|item| item.owned()))
+}
+
+/// A map of alternating keys and values, as for [`vector`].
+#[inline(never)]
+pub fn map(entries: &[Ref]) -> Outcome {
+    Val::map(entries.chunks_exact(2).map(|entry| (entry[0].owned(), entry[1].owned())))
+}
+
+/// A string, as for [`vector`].
+#[inline(never)]
+pub fn string(text: &str) -> Val {
+    Val::string(text)
 }

@@ -3,11 +3,14 @@
 pub mod data;
 pub mod fast;
 mod globals;
+mod number;
 
 pub use std::cell::Cell;
 
 pub use data::Datum;
+pub use fast::proved;
 pub use globals::{Fixed, FixedKey, SharedFixed, SharedScalar, SharedSlot, Slot, SlotKey};
+pub use number::Number;
 
 pub use crate::__private::{ops, program, stack, unwind};
 pub use crate::fault::{At, Outcome};
@@ -32,24 +35,30 @@ impl Val {
 
     #[inline(always)]
     pub fn known_int(&self) -> i64 {
-        self.as_small().unwrap_or_else(|| large_int(self.by_ref()))
+        if self.is_small() { self.known_small() } else { large_int(self.by_ref()) }
+    }
+
+    /// The low 128 bits of an integer, in two's complement.
+    #[inline(always)]
+    pub fn known_wide(&self) -> i128 {
+        if let Some(n) = self.as_wide() { n } else { low_bits(self.by_ref()) }
     }
 
     #[inline(always)]
     pub fn known_double(&self) -> f64 {
-        self.as_word_double().unwrap_or_else(|| boxed_number(self.by_ref()))
+        if let Some(x) = self.as_word_double() { x } else { boxed_number(self.by_ref()) }
     }
 
     /// An integer or a double, as a double.
     #[inline(always)]
     pub fn known_number(&self) -> f64 {
-        self.as_small().map_or_else(|| self.known_double(), |n| n as f64)
+        if self.is_small() { self.known_small() as f64 } else { self.known_double() }
     }
 
     /// Reads a cell.
     #[inline(always)]
     pub fn load(&self) -> Val {
-        self.as_cell().map_or(Val::NIL, crate::value::Cell::get)
+        if let Some(cell) = self.as_cell() { cell.get() } else { Val::NIL }
     }
 
     /// Writes a cell.
@@ -65,6 +74,14 @@ impl Val {
 #[inline(never)]
 fn large_int(integer: Ref) -> i64 {
     integer.as_int().unwrap_or_default()
+}
+
+#[cold]
+#[inline(never)]
+fn low_bits(integer: Ref) -> i128 {
+    let Some(big) = integer.as_big() else { return 0 };
+    let magnitude = big.iter_u64_digits().take(2).rev().fold(0, |high, digit| high << 64 | i128::from(digit));
+    if big.sign() == num_bigint::Sign::Minus { magnitude.wrapping_neg() } else { magnitude }
 }
 
 #[cold]

@@ -104,6 +104,10 @@ impl Iterator for Walk {
             self.sequence = tail.owned();
             return Some(Ok(head));
         }
+        if let Some(item) = sequence.array_item(self.position as i64) {
+            self.position += 1;
+            return Some(Ok(item));
+        }
         if let Steps::Count { next, end, step } = &mut self.kind {
             let current = *next;
             let inside = if *step > 0 { current < *end } else { current > *end };

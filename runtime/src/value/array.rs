@@ -53,13 +53,6 @@ impl Items {
         }
     }
 
-    /// Counts a negative index from the end.
-    #[inline]
-    fn position(&self, index: i64) -> Option<usize> {
-        let position = if index < 0 { index + self.len() as i64 } else { index };
-        usize::try_from(position).ok().filter(|&position| position < self.len())
-    }
-
     fn into_array(self) -> Val {
         let kind = match self {
             Self::Values(_) => Kind::Array,
@@ -91,14 +84,14 @@ impl Array {
     /// A negative index counts from the end.
     #[inline]
     pub fn get(&self, index: i64) -> Option<Val> {
-        self.with(|items| items.get(items.position(index)?))
+        self.with(|items| items.get(position_in(items.len(), index)?))
     }
 
     /// Says whether there is such an item. A negative index counts from the end.
     pub fn set(&self, index: i64, mut value: Val) -> bool {
         self.make_room_for(&value);
         self.with(|items| {
-            let Some(position) = items.position(index) else { return false };
+            let Some(position) = position_in(items.len(), index) else { return false };
             match items {
                 Items::Values(values) => std::mem::swap(&mut values[position], &mut value),
                 Items::Doubles(doubles) => doubles[position] = value.as_double().unwrap_or_default(),
@@ -188,56 +181,102 @@ impl<T> Buffer<T> {
     }
 }
 
-/// Runs an expression on the buffer of an array that is not shared and has the given storage.
-macro_rules! with_local {
-    ($value:expr, $kind:ident, $variant:ident($buffer:ident) => $action:expr) => {{
+/// The position of an index, which counts from the end if it is negative.
+#[inline(always)]
+pub(super) fn position_in(length: usize, index: i64) -> Option<usize> {
+    if (index as u64) < length as u64 {
+        return Some(index as usize);
+    }
+    std::hint::cold_path();
+    let wrapped = index.wrapping_add(length as i64);
+    if index < 0 && (wrapped as u64) < length as u64 { Some(wrapped as usize) } else { None }
+}
+
+/// The place of an item in an array that is not shared and has the given storage.
+macro_rules! local_item {
+    ($value:expr, $kind:ident, $variant:ident, $index:expr) => {{
         let array = $value.local_block::<Array>(Kind::$kind)?;
-        // SAFETY: no other thread reaches the array, its kind names the variant, and the action does not come back in.
-        let $buffer = unsafe {
+        // SAFETY: no other thread reaches the array, its kind names the variant, the position is within the length, and
+        // the callers use the place at once.
+        unsafe {
             let Items::$variant(buffer) = &mut *array.items.get() else { std::hint::unreachable_unchecked() };
-            buffer
-        };
-        $action
+            let position = position_in(buffer.len(), $index)?;
+            buffer.get_unchecked_mut(position)
+        }
     }};
 }
 
 /// The fast paths. Each gives `None` unless the value is an unshared array with that storage and that index.
 impl Ref<'_> {
+    /// For any storage.
     #[inline(always)]
-    pub fn array_item(self, index: usize) -> Option<Val> {
-        with_local!(self, Array, Values(values) => values.get(index).cloned())
-    }
-
-    /// Also `None` unless the item is an integer held in the word.
-    #[inline(always)]
-    pub fn array_small(self, index: usize) -> Option<i64> {
-        with_local!(self, Array, Values(values) => values.get(index)?.as_small())
+    pub fn local_array_length(self) -> Option<usize> {
+        let array = self.block::<Array>()?;
+        // SAFETY: no other thread reaches the array.
+        if array.header.is_shared() { None } else { Some(unsafe { (*array.items.get()).len() }) }
     }
 
     #[inline(always)]
-    pub fn array_double(self, index: usize) -> Option<f64> {
-        with_local!(self, DoubleArray, Doubles(doubles) => doubles.get(index).copied())
+    pub fn array_item(self, index: i64) -> Option<Val> {
+        Some(local_item!(self, Array, Values, index).clone())
+    }
+
+    /// For an item that is seldom counted.
+    #[inline(always)]
+    pub fn array_number(self, index: i64) -> Option<Val> {
+        Some(local_item!(self, Array, Values, index).clone_number())
+    }
+
+    /// Also `None` unless the item is a double held in the word.
+    #[inline(always)]
+    pub fn array_word_double(self, index: i64) -> Option<f64> {
+        local_item!(self, Array, Values, index).as_word_double()
+    }
+
+    /// Takes on trust that the item is an integer held in the word.
+    #[inline(always)]
+    pub fn array_small(self, index: i64) -> Option<i64> {
+        Some(local_item!(self, Array, Values, index).known_small())
     }
 
     #[inline(always)]
-    pub fn array_flag(self, index: usize) -> Option<bool> {
-        with_local!(self, FlagArray, Flags(flags) => flags.get(index).copied())
+    pub fn array_double(self, index: i64) -> Option<f64> {
+        Some(*local_item!(self, DoubleArray, Doubles, index))
+    }
+
+    #[inline(always)]
+    pub fn array_flag(self, index: i64) -> Option<bool> {
+        Some(*local_item!(self, FlagArray, Flags, index))
+    }
+
+    /// Takes the value, if there is room for it.
+    #[inline(always)]
+    pub fn push_array_item(self, value: &mut Val) -> Option<()> {
+        // SAFETY: no other thread reaches the array, and pushing does not come back in.
+        match unsafe { &mut *self.local_block::<Array>(Kind::Array)?.items.get() } {
+            Items::Values(values) if values.has_room() => values.push(value.take()),
+            _ => return None,
+        }
+        Some(())
     }
 
     /// Swaps an item with the given value.
     #[inline(always)]
-    pub fn swap_array_item(self, index: usize, value: &mut Val) -> Option<()> {
-        with_local!(self, Array, Values(values) => values.get_mut(index).map(|item| std::mem::swap(item, value)))
+    pub fn swap_array_item(self, index: i64, value: &mut Val) -> Option<()> {
+        std::mem::swap(local_item!(self, Array, Values, index), value);
+        Some(())
     }
 
     #[inline(always)]
-    pub fn set_array_double(self, index: usize, value: f64) -> Option<()> {
-        with_local!(self, DoubleArray, Doubles(doubles) => doubles.get_mut(index).map(|item| *item = value))
+    pub fn set_array_double(self, index: i64, value: f64) -> Option<()> {
+        *local_item!(self, DoubleArray, Doubles, index) = value;
+        Some(())
     }
 
     #[inline(always)]
-    pub fn set_array_flag(self, index: usize, value: bool) -> Option<()> {
-        with_local!(self, FlagArray, Flags(flags) => flags.get_mut(index).map(|item| *item = value))
+    pub fn set_array_flag(self, index: i64, value: bool) -> Option<()> {
+        *local_item!(self, FlagArray, Flags, index) = value;
+        Some(())
     }
 }
 
@@ -257,6 +296,10 @@ impl Val {
             (_, Some(flag)) => Items::Flags(Buffer::filled(length, &flag)).into_array(),
             _ => Self::filled_array(length, fill),
         }
+    }
+
+    pub fn flag_array(items: impl IntoIterator<Item = bool>) -> Self {
+        Items::Flags(items.into_iter().collect()).into_array()
     }
 
     pub fn double_array(items: impl IntoIterator<Item = f64>) -> Self {

@@ -214,20 +214,21 @@ impl<'a> Ref<'a> {
     #[inline(always)]
     pub(super) fn header(self) -> Option<&'a Header> {
         // SAFETY: a counted word is the address of a block, which the owner keeps alive.
-        self.is_counted().then(|| unsafe { self.address().cast().as_ref() })
+        if self.is_counted() { Some(unsafe { self.address().cast().as_ref() }) } else { None }
     }
 
     #[inline(always)]
     pub(super) fn block<B: Block>(self) -> Option<&'a B> {
         // SAFETY: the kind says that the block has this type.
-        B::accepts(self.header()?.kind()).then(|| unsafe { self.address().cast().as_ref() })
+        if B::accepts(self.header()?.kind()) { Some(unsafe { self.address().cast().as_ref() }) } else { None }
     }
 
     /// The block, if it has exactly this kind and is not shared.
     #[inline(always)]
     pub(super) fn local_block<B: Block>(self, kind: Kind) -> Option<&'a B> {
+        let is_local = B::accepts(kind) && self.header()?.is_local(kind);
         // SAFETY: the kind says that the block has this type.
-        (B::accepts(kind) && self.header()?.is_local(kind)).then(|| unsafe { self.address().cast().as_ref() })
+        if is_local { Some(unsafe { self.address().cast().as_ref() }) } else { None }
     }
 }
 
@@ -275,6 +276,18 @@ impl Val {
     }
 }
 
+impl Val {
+    /// A clone that keeps the code for a counted value off the straight path.
+    #[inline(always)]
+    pub fn clone_number(&self) -> Self {
+        if let Some(header) = self.by_ref().header() {
+            std::hint::cold_path();
+            header.retain();
+        }
+        Self::from_word(self.word())
+    }
+}
+
 impl Clone for Val {
     #[inline(always)]
     fn clone(&self) -> Self {
@@ -312,6 +325,20 @@ unsafe fn release(block: NonNull<u8>) {
     }
 }
 
+/// Gives up a value that a dead block held.
+///
+/// # Safety
+/// The value is not used or dropped afterwards.
+#[inline(always)]
+unsafe fn release_held(item: &Val, depth: u32) {
+    if let Some(header) = item.by_ref().header()
+        && header.release()
+    {
+        // SAFETY: that was the last reference.
+        unsafe { if depth < MAX_DEPTH { destroy(item.address(), depth + 1) } else { destroy_later(item.address()) } }
+    }
+}
+
 /// How deep destruction recurses before it queues blocks instead.
 const MAX_DEPTH: u32 = 48;
 
@@ -320,66 +347,88 @@ const MAX_DEPTH: u32 = 48;
 /// # Safety
 /// Nothing refers to the block any more.
 unsafe fn destroy(mut block: NonNull<u8>, depth: u32) {
-    // SAFETY: each arm reads the block as the type that its kind names, and gives up each item once.
+    // SAFETY: each branch reads the block as the type that its kind names, and gives up each item once.
     unsafe {
-        let release_item = |item: &Val| {
-            if item.by_ref().header().is_some_and(Header::release) {
-                if depth < MAX_DEPTH { destroy(item.address(), depth + 1) } else { destroy_later(item.address()) }
-            }
-        };
+        // The commonest blocks are handled here, and their last item by going round again.
         loop {
             let header = block.cast::<Header>().as_ref();
-            let shared = header.is_shared();
-            let free = |words| if shared { heap::free_shared(block, words) } else { heap::free(block, words) };
-            match header.kind() {
-                Kind::Pair => {
-                    let pair = block.cast::<Pair>().as_ref();
-                    release_item(&pair.head);
-                    let tail = ManuallyDrop::new(ptr::read(&pair.tail));
-                    free(Pair::WORDS);
-                    if tail.by_ref().header().is_some_and(Header::release) {
-                        block = tail.address();
-                        continue;
-                    }
-                }
-                Kind::Vector => {
-                    let vector = block.cast::<Vector>().as_ref();
-                    vector.items().iter().for_each(release_item);
-                    free(vector.words());
-                }
-                Kind::Closure => {
-                    let closure = block.cast::<Closure>().as_ref();
-                    closure.captures().iter().for_each(release_item);
-                    free(Closure::WORDS + closure.captures().len());
-                }
-                Kind::Cell => {
-                    release_item(block.cast::<cell::Cell>().as_mut().contents());
-                    free(cell::Cell::WORDS);
-                }
-                Kind::Map => {
-                    block.cast::<Map>().read().dismantle(release_item);
-                    free(Map::WORDS);
-                }
-                Kind::Array | Kind::DoubleArray | Kind::FlagArray => {
-                    block.cast::<Array>().read().dismantle(release_item);
-                    free(Array::WORDS);
-                }
-                // An object drops its values itself, which would start the depth from zero again.
-                Kind::Object => destroy_later(block),
-                Kind::Text => {
-                    let words = block.cast::<LongText>().as_ref().words();
-                    block.cast::<LongText>().drop_in_place();
-                    free(words);
-                }
-                Kind::Double => free(BoxedDouble::WORDS),
-                Kind::Wide => free(Wide::WORDS),
-                Kind::Big => {
-                    block.cast::<Big>().drop_in_place();
-                    free(Big::WORDS);
-                }
+            let last = if header.is_local(Kind::Pair) {
+                let pair = block.cast::<Pair>().as_ref();
+                let (head, tail) = (ManuallyDrop::new(ptr::read(&pair.head)), ManuallyDrop::new(ptr::read(&pair.tail)));
+                heap::free(block, Pair::WORDS);
+                release_held(&head, depth);
+                tail
+            } else if header.is_local(Kind::Vector) {
+                let vector = block.cast::<Vector>().as_ref();
+                let nil = Ref::NIL;
+                let (last, others) = vector.items().split_last().unwrap_or((&nil, &[]));
+                others.iter().for_each(|item| release_held(item, depth));
+                let last = ManuallyDrop::new(ptr::read(last));
+                heap::free(block, vector.words());
+                last
+            } else {
+                return destroy_any(block, depth);
+            };
+            match last.by_ref().header() {
+                Some(header) if header.release() => block = last.address(),
+                _ => return,
             }
-            return;
         }
+    }
+}
+
+/// # Safety
+/// As for [`destroy`].
+#[inline(never)]
+unsafe fn destroy_any(block: NonNull<u8>, depth: u32) {
+    // SAFETY: each arm reads the block as the type that its kind names, and gives up each item once.
+    unsafe {
+        let release_item = |item: &Val| release_held(item, depth);
+        let header = block.cast::<Header>().as_ref();
+        let shared = header.is_shared();
+        let words = match header.kind() {
+            Kind::Pair => {
+                let pair = block.cast::<Pair>().as_ref();
+                [&pair.head, &pair.tail].into_iter().for_each(release_item);
+                Pair::WORDS
+            }
+            Kind::Vector => {
+                let vector = block.cast::<Vector>().as_ref();
+                vector.items().iter().for_each(release_item);
+                vector.words()
+            }
+            Kind::Closure => {
+                let captures = block.cast::<Closure>().as_ref().captures();
+                captures.iter().for_each(release_item);
+                Closure::WORDS + captures.len()
+            }
+            Kind::Cell => {
+                release_item(block.cast::<cell::Cell>().as_mut().contents());
+                cell::Cell::WORDS
+            }
+            Kind::Map => {
+                block.cast::<Map>().read().dismantle(release_item);
+                Map::WORDS
+            }
+            Kind::Array | Kind::DoubleArray | Kind::FlagArray => {
+                block.cast::<Array>().read().dismantle(release_item);
+                Array::WORDS
+            }
+            // An object drops its values itself, which would start the depth from zero again.
+            Kind::Object => return destroy_later(block),
+            Kind::Text => {
+                let words = block.cast::<LongText>().as_ref().words();
+                block.cast::<LongText>().drop_in_place();
+                words
+            }
+            Kind::Double => BoxedDouble::WORDS,
+            Kind::Wide => Wide::WORDS,
+            Kind::Big => {
+                block.cast::<Big>().drop_in_place();
+                Big::WORDS
+            }
+        };
+        if shared { heap::free_shared(block, words) } else { heap::free(block, words) }
     }
 }
 

@@ -46,6 +46,11 @@ impl<T> Buffer<T> {
         items.saturating_mul(size_of::<T>()).div_ceil(heap::WORD)
     }
 
+    #[inline(always)]
+    pub fn has_room(&self) -> bool {
+        self.length != self.capacity
+    }
+
     /// Makes room for one more item, unless that passes a limit.
     #[inline(always)]
     pub fn reserve_one(&mut self) -> Outcome<()> {
@@ -63,7 +68,7 @@ impl<T> Buffer<T> {
     fn grow(&mut self) {
         let (length, total) = (self.len(), (self.skipped + self.capacity) as usize);
         if total == 0 {
-            *self = Self::with_capacity(4);
+            *self = Self::with_capacity(8);
             return;
         }
         // SAFETY: the allocation starts `skipped` items before the first, and holds `total` items.

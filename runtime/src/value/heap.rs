@@ -80,12 +80,21 @@ pub fn allocate(words: usize) -> NonNull<u8> {
     if words > LARGEST_LISTED {
         return allocate_large(words);
     }
-    LISTS.with(|lists| {
-        let block = NonNull::new(lists.free[words].get()).unwrap_or_else(|| refill(words));
-        // SAFETY: a block on a free list starts with the address of the next.
-        lists.free[words].set(unsafe { block.as_ref().next });
-        block.cast()
-    })
+    let list = free_list(words);
+    let block = match NonNull::new(list.get()) {
+        Some(block) => block,
+        None => refill(words),
+    };
+    // SAFETY: a block on a free list starts with the address of the next.
+    list.set(unsafe { block.as_ref().next });
+    block.cast()
+}
+
+/// Keeps the closure small, since a larger one is not always inlined.
+#[inline(always)]
+fn free_list<'a>(words: usize) -> &'a Cell<*mut Free> {
+    // SAFETY: the lists have no destructor, and the reference cannot leave the thread.
+    unsafe { &(*LISTS.with(ptr::from_ref)).free[words] }
 }
 
 #[inline(never)]
@@ -132,7 +141,7 @@ pub unsafe fn free(memory: NonNull<u8>, words: usize) {
     }
     let block = memory.cast::<Free>();
     // SAFETY: the block is ours, and holds at least a word.
-    LISTS.with(|lists| unsafe { block.write(Free { next: lists.free[words].replace(block.as_ptr()) }) });
+    unsafe { block.write(Free { next: free_list(words).replace(block.as_ptr()) }) };
 }
 
 /// Frees memory that another thread may have allocated.

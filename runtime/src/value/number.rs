@@ -204,35 +204,32 @@ impl Val {
     /// The sum of two integers, if both and the result are held in the word. It never untags them.
     #[inline(always)]
     pub fn small_sum(&self, other: &Val) -> Option<Val> {
-        if self.word() & other.word() & 1 == 0 {
-            return None;
-        }
-        Some(Self::from_word((self.word() as i64).checked_add(other.word() as i64 - 1)? as u64).assumed_odd())
+        let (left, right) = self.tagged_pair(other)?;
+        Some(Self::retagged((left - 1).checked_add(right)?))
     }
 
     /// As [`Self::small_sum`].
     #[inline(always)]
     pub fn small_difference(&self, other: &Val) -> Option<Val> {
-        if self.word() & other.word() & 1 == 0 {
-            return None;
-        }
-        Some(Self::from_word((self.word() as i64).checked_sub(other.word() as i64 - 1)? as u64).assumed_odd())
+        let (left, right) = self.tagged_pair(other)?;
+        Some(Self::retagged(left.checked_sub(right - 1)?))
     }
 
     /// As [`Self::small_sum`].
     #[inline(always)]
     pub fn small_product(&self, other: &Val) -> Option<Val> {
-        if self.word() & other.word() & 1 == 0 {
-            return None;
-        }
-        Some(Self::from_word((self.word() as i64 - 1).checked_mul(other.word() as i64 >> 1)? as u64 | 1))
+        let (left, right) = self.tagged_pair(other)?;
+        Some(Self::retagged((left - 1).checked_mul(right >> 1)?))
     }
 
-    /// Spares later checks of a result that is odd by arithmetic.
     #[inline(always)]
-    fn assumed_odd(self) -> Self {
-        // SAFETY: the callers add an even number to an odd one.
-        unsafe { std::hint::assert_unchecked(self.is_small()) };
-        self
+    fn tagged_pair(&self, other: &Val) -> Option<(i64, i64)> {
+        if self.is_small() && other.is_small() { Some((self.word() as i64, other.word() as i64)) } else { None }
+    }
+
+    /// Setting the tag, even where it is set, shows the optimiser that the result needs no counting.
+    #[inline(always)]
+    fn retagged(word: i64) -> Self {
+        Self::from_word(word as u64 | 1)
     }
 }

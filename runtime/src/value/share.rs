@@ -59,8 +59,9 @@ impl Val {
         }
     }
 
+    /// Whether the value is a block that no other thread can reach.
     #[inline(always)]
-    fn is_local(&self) -> bool {
+    pub fn is_local(&self) -> bool {
         self.by_ref().header().is_some_and(|header| !header.is_shared())
     }
 }

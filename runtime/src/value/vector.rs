@@ -66,6 +66,15 @@ impl<'a> Ref<'a> {
         }
     }
 
+    /// As [`Self::vector_item`], for an index that may count from the end.
+    #[inline(always)]
+    pub fn vector_item_at(self, index: i64) -> Option<Ref<'a>> {
+        let items = self.block::<Vector>()?.items();
+        let position = super::array::position_in(items.len(), index)?;
+        // SAFETY: the position is within the length.
+        Some(unsafe { items.get_unchecked(position) }.by_ref())
+    }
+
     /// An item of a vector.
     #[inline(always)]
     pub fn vector_item(self, index: usize) -> Option<Ref<'a>> {

@@ -40,7 +40,7 @@ fn call<const N: usize>(to: Register, head: &Input, mut args: [Val; N], register
 pub fn index<R: Operand>(op: &Binary<R>, registers: &mut [Val]) -> Outcome<()> {
     let head = op.left.peek(registers).by_ref();
     if let Some(at) = position(op.right.peek(registers)) {
-        if let Some(item) = head.array_item(at) {
+        if let Some(item) = head.array_item(at as i64) {
             return finish(item, op.to, &op.left, registers);
         }
         if let Some(item) = head.vector_item(at) {
@@ -124,7 +124,7 @@ pub fn with(op: &Ternary, registers: &mut [Val]) -> Outcome<()> {
 pub fn set_item(op: &Ternary, registers: &mut [Val]) -> Outcome<()> {
     let value = op.value.owned(registers);
     if let Some(at) = position(op.key.peek(registers))
-        && op.receiver.peek(registers).by_ref().swap_array_item(at, &mut value.clone()).is_some()
+        && op.receiver.peek(registers).by_ref().swap_array_item(at as i64, &mut value.clone()).is_some()
     {
         return finish(value, op.to, &op.receiver, registers);
     }

@@ -1,10 +1,17 @@
 //! Operations whose callback is a known function, which they call directly. Each also takes the callback as a value,
-//! for a receiver that is neither a list nor a vector.
+//! for the receivers that it leaves to the library.
 
 use super::Items;
 use crate::fault::Outcome;
-use crate::value::{Ref, Val, VectorBuilder};
-use crate::{library, ops};
+use crate::library::{self, Collector};
+use crate::ops;
+use crate::value::{Ref, Val};
+
+/// What is walked: a list or a vector as it is, and an array's items as they are at the start.
+#[inline(always)]
+fn walked(receiver: Ref) -> Val {
+    if let Some(array) = receiver.as_array() { array.snapshot() } else { receiver.owned() }
+}
 
 #[cold]
 #[inline(never)]
@@ -13,38 +20,34 @@ fn in_general(receiver: Ref, operation: &str, callback: Ref, initial: Option<Val
     ops::call(receiver, &mut args)
 }
 
-/// Gives the results the receiver's type.
-#[inline(never)]
-fn like(receiver: Ref, results: VectorBuilder) -> Val {
-    let results = results.finish();
-    if receiver.is_vector() { results } else { Val::list(results.as_vector().unwrap_or_default().iter().cloned()) }
-}
-
 #[inline(always)]
 pub fn map(receiver: Ref, callback: Ref, mut function: impl FnMut(Ref) -> Outcome) -> Outcome {
-    let Some(items) = Items::of(receiver) else { return in_general(receiver, "map", callback, None) };
-    let mut results = VectorBuilder::with_capacity(items.size_hint().0);
+    let walked = walked(receiver);
+    let Some(items) = Items::of(walked.by_ref()) else { return in_general(receiver, "map", callback, None) };
+    let mut results = Collector::for_all(&receiver);
     for item in items {
         results.push(function(item)?);
     }
-    Ok(like(receiver, results))
+    Ok(results.finish())
 }
 
 #[inline(always)]
 pub fn filter(receiver: Ref, callback: Ref, mut test: impl FnMut(Ref) -> Outcome<bool>) -> Outcome {
-    let Some(items) = Items::of(receiver) else { return in_general(receiver, "filter", callback, None) };
-    let mut kept = VectorBuilder::with_capacity(items.size_hint().0.min(1024));
+    let walked = walked(receiver);
+    let Some(items) = Items::of(walked.by_ref()) else { return in_general(receiver, "filter", callback, None) };
+    let mut kept = Collector::for_some(&receiver);
     for item in items {
         if test(item)? {
             kept.push(item.owned());
         }
     }
-    Ok(like(receiver, kept))
+    Ok(kept.finish())
 }
 
 #[inline(always)]
 pub fn reduce(receiver: Ref, callback: Ref, initial: Val, mut function: impl FnMut(Val, Ref) -> Outcome) -> Outcome {
-    let Some(items) = Items::of(receiver) else { return in_general(receiver, "reduce", callback, Some(initial)) };
+    let walked = walked(receiver);
+    let Some(items) = Items::of(walked.by_ref()) else { return in_general(receiver, "reduce", callback, Some(initial)) };
     let mut accumulator = initial;
     for item in items {
         accumulator = function(accumulator, item)?;

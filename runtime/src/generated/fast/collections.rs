@@ -6,12 +6,13 @@ use super::{Operand, Word};
 use crate::fault::{Fault, Outcome};
 use crate::library::calls;
 use crate::ops::{self, Change, Walk};
-use crate::value::{ListItems, Ref, Val};
+use crate::value::{Array, ListItems, Ref, Val};
 
 #[cold]
 #[inline(never)]
-fn call_with(head: Ref, argument: impl Operand) -> Outcome {
-    ops::call(head, &mut [argument.word().into_value()])
+pub(super) fn call_with(head: Ref, argument: impl Operand) -> Outcome {
+    let item = head.as_array().and_then(|array| array.get(argument.position()));
+    item.map_or_else(|| ops::call(head, &mut [argument.word().into_value()]), Ok)
 }
 
 #[inline(never)]
@@ -21,16 +22,23 @@ fn operate(receiver: Ref, operation: &str) -> Outcome {
 
 /// The error of a call that was expected to fail.
 #[cold]
-fn failure(outcome: Outcome, head: Ref) -> Fault {
+#[inline(never)]
+pub(super) fn failure(outcome: Outcome, head: Ref) -> Fault {
     outcome.err().unwrap_or_else(|| Fault::not_callable(&head))
 }
 
 /// An item of a value that is no collection but a list or a vector.
 #[inline(always)]
 pub fn item<'a>(sequence: Ref<'a>, index: impl Operand) -> Outcome<Ref<'a>> {
-    let position = index.position();
-    let in_list = || sequence.list_items().nth(position).map(Val::by_ref);
-    sequence.vector_item(position).or_else(in_list).map_or_else(|| item_in_general(sequence, index), Ok)
+    let (mut list, mut position) = (sequence, index.position());
+    let item = loop {
+        match list.split_list() {
+            Some((head, _)) if position == 0 => break Some(head),
+            Some((_, tail)) => (list, position) = (tail, position.wrapping_sub(1)),
+            None => break sequence.vector_item_at(index.position()),
+        }
+    };
+    fast_or!(item, item_in_general(sequence, index))
 }
 
 #[cold]
@@ -47,19 +55,22 @@ macro_rules! parts {
     ($($name:ident: $part:expr, $general:expr;)+) => {$(
         #[inline(always)]
         pub fn $name(sequence: Ref) -> Outcome<Ref> {
-            $part(sequence).ok_or_else(|| failure($general(sequence), sequence))
+            match $part(sequence) {
+Some(part) => Ok(part),
+None => Err(failure($general(sequence), sequence)),
+}
         }
     )+};
 }
 
 #[inline(always)]
 fn first(sequence: Ref) -> Option<Ref> {
-    sequence.split_list().map(|(head, _)| head).or_else(|| sequence.vector_item(0))
+    if let Some((head, _)) = sequence.split_list() { Some(head) } else { sequence.vector_item(0) }
 }
 
 #[inline(always)]
 fn rest(list: Ref) -> Option<Ref> {
-    list.split_list().map(|(_, tail)| tail)
+    Some(list.split_list()?.1)
 }
 
 parts! {
@@ -71,49 +82,47 @@ parts! {
 
 /// Operations on one value of any type.
 macro_rules! accessors {
-    ($($name:ident: $inline:expr, $general:expr;)+) => {$(
+    ($($name:ident($subject:ident) -> $type:ty: $inline:expr, $general:expr $(, $result:ident => $converted:expr)?;)+) => {$(
         #[inline(always)]
-        pub fn $name(subject: Ref) -> Outcome {
-            $inline(subject).map_or_else(|| $general(subject), Ok)
+        pub fn $name($subject: Ref) -> Outcome<$type> {
+            fast_or!($inline, $general $(, $result => $converted)?)
         }
     )+};
 }
 
 #[inline(always)]
-fn quick_length(sequence: Ref) -> Option<Val> {
-    let length = sequence.as_vector().map(<[Val]>::len).or_else(|| Some(sequence.as_array()?.len()));
-    length.or_else(|| Some(sequence.as_text()?.length())).map(|length| Val::small(length as i64))
+fn owned(part: Option<Ref>) -> Option<Val> {
+    Some(part?.owned())
+}
+
+#[inline(always)]
+fn quick_length(sequence: Ref) -> Option<i64> {
+    if let Some(length) = sequence.local_array_length() {
+        return Some(length as i64);
+    }
+    Some(if let Some(items) = sequence.as_vector() { items.len() } else { sequence.as_text()?.length() } as i64)
 }
 
 accessors! {
-    any_head: |sequence| first(sequence).map(Ref::owned), |sequence| operate(sequence, "head");
-    any_car: |sequence| first(sequence).map(Ref::owned), |sequence| calls::car(&[sequence]);
-    any_tail: |list| rest(list).map(Ref::owned), |list| operate(list, "tail");
-    any_cdr: |list| rest(list).map(Ref::owned), |list| calls::cdr(&[list]);
-    any_length: quick_length, |sequence| operate(sequence, "length");
-    pop: |array: Ref| array.as_array()?.pop(), |array| operate(array, "pop!");
-    shift: |array: Ref| array.as_array()?.shift(), |array| operate(array, "shift!");
-}
-
-/// `:length` of a value that is neither a map nor a function.
-#[inline(always)]
-pub fn length_of(sequence: Ref) -> Outcome<i64> {
-    any_length(sequence).map(Val::into_small)
-}
-
-#[inline(always)]
-pub fn length(collection: Ref) -> Outcome<i64> {
-    quick_length(collection).map_or_else(|| calls::length(&[collection]), Ok).map(Val::into_small)
-}
-
-#[inline(always)]
-pub fn char_code(character: Ref) -> Outcome<i64> {
-    character.ascii_code().map_or_else(|| calls::char_code(&[character]).map(Val::into_small), |code| Ok(code.into()))
+    any_head(sequence) -> Val: owned(first(sequence)), operate(sequence, "head");
+    any_car(sequence) -> Val: owned(first(sequence)), calls::car(&[sequence]);
+    any_tail(list) -> Val: owned(rest(list)), operate(list, "tail");
+    any_cdr(list) -> Val: owned(rest(list)), calls::cdr(&[list]);
+    any_length(sequence) -> Val: quick_length(sequence).map(Val::small), operate(sequence, "length");
+    length_of(sequence) -> i64: quick_length(sequence), operate(sequence, "length"), length => length.into_small();
+    length(collection) -> i64: quick_length(collection), calls::length(&[collection]), length => length.into_small();
+    char_code(text) -> i64: text.ascii_code().map(i64::from), calls::char_code(&[text]), code => code.into_small();
+    last(sequence) -> Val: vector_or_array_item(sequence, -1), operate(sequence, "last");
+    pop(array) -> Val: array.as_array().and_then(Array::pop), operate(array, "pop!");
+    shift(array) -> Val: array.as_array().and_then(Array::shift), operate(array, "shift!");
 }
 
 #[inline(always)]
 pub fn cons(item: Val, list: Val) -> Outcome {
-    if list.is_list() { Ok(Val::cons(item, list)) } else { calls::cons(&[item.by_ref(), list.by_ref()]) }
+    if list.is_list() {
+        return Ok(Val::cons(item, list));
+    }
+    fast_or!(None, calls::cons(&[item.by_ref(), list.by_ref()]))
 }
 
 pub fn unboxed_array(length: Ref, fill: Ref) -> Outcome {
@@ -125,51 +134,71 @@ pub fn unboxed_array(length: Ref, fill: Ref) -> Outcome {
     }
 }
 
-/// `(sequence index)`, each inline for the storage that inference expects.
-macro_rules! readers {
-    ($($name:ident -> $type:ty: $inline:expr, $unbox:expr;)+) => {$(
-        #[inline(always)]
-        pub fn $name(sequence: Ref, index: impl Operand) -> Outcome<$type> {
-            match $inline(sequence, index.position()) {
-                Some(item) => Ok(item),
-                None => call_with(sequence, index).map($unbox),
-            }
-        }
-    )+};
+/// `(sequence index)`, inline for a vector or an array.
+#[inline(always)]
+pub fn index(sequence: Ref, index: impl Operand) -> Outcome {
+    fast_or!(vector_or_array_item(sequence, index.position()), call_with(sequence, index))
 }
 
-readers! {
-    index -> Val: |it: Ref, at| it.vector_item(at).map(Ref::owned).or_else(|| it.array_item(at)), |item| item;
-    value_at -> Val: Ref::array_item, |item| item;
-    small_at -> i64: Ref::array_small, Val::into_small;
-    double_at -> f64: Ref::array_double, |item| item.known_double();
-    flag_at -> bool: Ref::array_flag, |item| item.is_true();
-    character_at -> Val: |text: Ref, at| text.ascii_character(at).map(Ref::owned), |item| item;
+#[inline(always)]
+fn vector_or_array_item(sequence: Ref, index: i64) -> Option<Val> {
+    if let Some(item) = sequence.vector_item_at(index) { Some(item.owned()) } else { sequence.array_item(index) }
+}
+
+/// Inline for an array.
+#[inline(always)]
+pub fn value_at(array: Ref, index: impl Operand) -> Outcome {
+    fast_or!(array.array_item(index.position()), call_with(array, index))
+}
+
+/// Inline for any sequence of doubles.
+#[inline(always)]
+pub fn double_at(sequence: Ref, index: impl Operand) -> Outcome<f64> {
+    let position = index.position();
+    let item = match (sequence.array_double(position), sequence.vector_item_at(position)) {
+        (Some(double), _) => Some(double),
+        (_, Some(item)) => item.as_word_double(),
+        _ => sequence.array_word_double(position),
+    };
+    fast_or!(item, call_with(sequence, index), item => item.known_double())
+}
+
+/// An item of a value that can be no collection but a string. One character always fits in a word.
+#[inline(always)]
+pub fn character(text: Ref, index: impl Operand) -> Outcome<Ref<'static>> {
+    let position = usize::try_from(index.position()).unwrap_or(usize::MAX);
+    fast_or!(text.ascii_character(position), call_with(text, index), character => character.leak())
+}
+
+/// Inline for a string.
+#[inline(always)]
+pub fn character_at(text: Ref, index: impl Operand) -> Outcome {
+    let position = usize::try_from(index.position()).unwrap_or(usize::MAX);
+    fast_or!(owned(text.ascii_character(position)), call_with(text, index))
 }
 
 #[cold]
 #[inline(never)]
-fn set_in_general(array: Ref, index: impl Operand, value: impl Operand) -> Outcome<()> {
-    ops::call(array, &mut [Val::keyword("set!"), index.word().into_value(), value.word().into_value()]).map(drop)
+pub(super) fn set_in_general(array: Ref, index: impl Operand, value: impl Operand) -> Outcome<()> {
+    let value = value.word().into_value();
+    if array.as_array().is_some_and(|array| array.set(index.position(), value.clone())) {
+        return Ok(());
+    }
+    ops::call(array, &mut [Val::keyword("set!"), index.word().into_value(), value]).map(drop)
 }
 
 #[inline(always)]
 pub fn set(array: Ref, index: impl Operand, mut value: Val) -> Outcome<()> {
-    array.swap_array_item(index.position(), &mut value).map_or_else(|| set_in_general(array, index, value), Ok)
+    fast_or!(array.swap_array_item(index.position(), &mut value), set_in_general(array, index, value))
 }
 
 #[inline(always)]
-pub fn set_double(array: Ref, index: impl Operand, value: f64) -> Outcome<()> {
-    array.set_array_double(index.position(), value).map_or_else(|| set_in_general(array, index, value), Ok)
+pub fn push(array: Ref, mut value: Val) -> Outcome<()> {
+    fast_or!(array.push_array_item(&mut value), push_in_general(array, value))
 }
 
-#[inline(always)]
-pub fn set_flag(array: Ref, index: impl Operand, value: bool) -> Outcome<()> {
-    array.set_array_flag(index.position(), value).map_or_else(|| set_in_general(array, index, Ref::bool(value)), Ok)
-}
-
-#[inline]
-pub fn push(array: Ref, value: Val) -> Outcome<()> {
+#[inline(never)]
+fn push_in_general(array: Ref, value: Val) -> Outcome<()> {
     match array.as_array() {
         Some(array) => array.push(value),
         None => put(array, Ref::keyword("push!"), value),
@@ -177,11 +206,11 @@ pub fn push(array: Ref, value: Val) -> Outcome<()> {
 }
 
 /// `(map key)`
-#[inline(never)]
+#[inline]
 pub fn lookup(map: Ref, key: Ref) -> Outcome {
     match map.as_map() {
         Some(map) => Ok(map.get(&key)?.unwrap_or_default()),
-        None => ops::call(map, &mut [key.owned()]),
+        None => call_with(map, key),
     }
 }
 
@@ -197,24 +226,24 @@ pub fn put(map: Ref, key: Ref, value: Val) -> Outcome<()> {
 /// `(map :keyword)`, with a guess at where the keyword stands.
 #[inline(always)]
 pub fn field(map: Ref, keyword: Ref, guess: usize) -> Outcome {
-    map.field_at(guess, keyword).map_or_else(|| field_elsewhere(map, keyword), Ok)
+    fast_or!(map.field_at(guess, keyword), field_elsewhere(map, keyword))
 }
 
 #[inline(never)]
 fn field_elsewhere(map: Ref, keyword: Ref) -> Outcome {
     let found = map.field_position(keyword).and_then(|position| map.field_at(position, keyword));
-    found.map_or_else(|| lookup(map, keyword), Ok)
+    fast_or!(found, lookup(map, keyword))
 }
 
 #[inline(always)]
 pub fn set_field(map: Ref, keyword: Ref, guess: usize, mut value: Val) -> Outcome<()> {
-    map.swap_field_at(guess, keyword, &mut value).map_or_else(|| set_field_elsewhere(map, keyword, value), Ok)
+    fast_or!(map.swap_field_at(guess, keyword, &mut value), set_field_elsewhere(map, keyword, value))
 }
 
 #[inline(never)]
 fn set_field_elsewhere(map: Ref, keyword: Ref, mut value: Val) -> Outcome<()> {
     let swapped = map.field_position(keyword).and_then(|position| map.swap_field_at(position, keyword, &mut value));
-    swapped.map_or_else(|| put(map, keyword, value), Ok)
+    fast_or!(swapped, put(map, keyword, value))
 }
 
 #[inline]
@@ -236,7 +265,7 @@ pub struct Items<'a> {
 impl<'a> Items<'a> {
     #[inline(always)]
     pub(super) fn of(sequence: Ref<'a>) -> Option<Self> {
-        let vector = sequence.vector_items().or_else(|| sequence.is_list().then_some(&[]))?;
+        let vector = if sequence.is_list() { &[] } else { sequence.vector_items()? };
         Some(Self { vector: vector.iter(), list: sequence.list_items() })
     }
 }
@@ -246,7 +275,7 @@ impl<'a> Iterator for Items<'a> {
 
     #[inline(always)]
     fn next(&mut self) -> Option<Ref<'a>> {
-        self.vector.next().or_else(|| self.list.next()).map(Val::by_ref)
+        Some(if let Some(item) = self.vector.next() { item } else { self.list.next()? }.by_ref())
     }
 
     #[inline(always)]
@@ -259,6 +288,15 @@ impl<'a> Iterator for Items<'a> {
 #[inline(always)]
 pub fn items(sequence: Ref) -> Outcome<Items> {
     Items::of(sequence).ok_or_else(|| failure(Walk::items(sequence.owned()).map(|_| Val::NIL), sequence))
+}
+
+/// As [`items`], for a value that is no list.
+#[inline(always)]
+pub fn vector_items(vector: Ref<'_>) -> Outcome<impl Iterator<Item = Ref<'_>>> {
+    match vector.vector_items() {
+        Some(items) => Ok(items.iter().map(Val::by_ref)),
+        None => Err(failure(Walk::items(vector.owned()).map(|_| Val::NIL), vector)),
+    }
 }
 
 /// The numbers of a `range` whose numbers are known to be small.

@@ -1,17 +1,48 @@
 //! The inline fast paths of generated code. Each handles the common case at once, and leaves every other value,
 //! and every error, to the general operation that the evaluator uses too.
 
+/// The result of a fast path, or else of the general operation.
+///
+/// A macro, because closures and combinators are not always inlined. It takes the general result apart at once: were
+/// that passed on whole, the optimiser would test it again where the two paths meet, on the fast one too.
+macro_rules! fast_or {
+    ($fast:expr, $general:expr) => {
+        fast_or!($fast, $general, result => result)
+    };
+    ($fast:expr, $general:expr, $result:ident => $converted:expr) => {
+        match $fast {
+            Some(result) => Ok(result),
+            None => {
+                std::hint::cold_path();
+                match $general {
+                    Ok($result) => Ok($converted),
+                    Err(fault) => Err(super::failed(fault)),
+                }
+            }
+        }
+    };
+}
+
 mod assignments;
 mod callbacks;
 mod collections;
 mod numbers;
+pub mod proved;
 
 pub use assignments::*;
 pub use callbacks::*;
 pub use collections::*;
 pub use numbers::*;
 
+use crate::fault::Fault;
 use crate::value::{Ref, Val};
+
+/// Keeps the optimiser from putting a result back together.
+#[cold]
+#[inline(never)]
+fn failed(fault: Fault) -> Fault {
+    std::hint::black_box(fault)
+}
 
 /// A value that is owned or borrowed.
 pub trait Word {
@@ -50,17 +81,12 @@ pub trait Operand: Sized {
     fn word(self) -> Self::Word;
 
     /// As an index. Any value that is not one gives a position that no sequence has.
-    fn position(&self) -> usize {
-        usize::MAX
+    fn position(&self) -> i64 {
+        i64::MAX
     }
 
     /// As a double, if it is a number that needs no block.
     fn double(&self) -> Option<f64>;
-}
-
-#[inline(always)]
-fn position(index: i64) -> usize {
-    usize::try_from(index as u64).unwrap_or(usize::MAX)
 }
 
 macro_rules! word_operands {
@@ -74,13 +100,13 @@ macro_rules! word_operands {
             }
 
             #[inline(always)]
-            fn position(&self) -> usize {
-                self.as_small().map_or(usize::MAX, position)
+            fn position(&self) -> i64 {
+                if self.is_small() { self.known_small() } else { i64::MAX }
             }
 
             #[inline(always)]
             fn double(&self) -> Option<f64> {
-                self.as_word_double().or_else(|| Some(self.as_small()? as f64))
+                if self.is_small() { Some(self.known_small() as f64) } else { self.as_word_double() }
             }
         }
     )+};
@@ -97,8 +123,27 @@ impl Operand for i64 {
     }
 
     #[inline(always)]
-    fn position(&self) -> usize {
-        position(*self)
+    fn position(&self) -> i64 {
+        *self
+    }
+
+    #[inline(always)]
+    fn double(&self) -> Option<f64> {
+        Some(*self as f64)
+    }
+}
+
+impl Operand for i128 {
+    type Word = Val;
+
+    #[inline(always)]
+    fn word(self) -> Val {
+        Val::wide(self)
+    }
+
+    #[inline(always)]
+    fn position(&self) -> i64 {
+        i64::try_from(*self).unwrap_or(i64::MAX)
     }
 
     #[inline(always)]

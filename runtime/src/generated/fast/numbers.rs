@@ -1,6 +1,6 @@
 //! Arithmetic and comparison.
 
-use std::mem::forget;
+use std::mem::ManuallyDrop;
 
 use super::{Operand, Word};
 use crate::fault::Outcome;
@@ -14,50 +14,49 @@ fn in_general(left: impl Word, right: impl Word, operation: fn(Val, Val) -> Outc
     operation(left.into_value(), right.into_value())
 }
 
-#[inline(always)]
-fn both_small(left: &Val, right: &Val) -> Option<(i64, i64)> {
-    (left.word() & right.word() & 1 == 1).then(|| (left.known_small(), right.known_small()))
-}
-
 /// The inline part gives a result only for operands that are not counted, so nothing needs dropping after it.
 macro_rules! binary {
-    ($($name:ident, $general:ident: $inline:expr;)+) => {$(
+    ($($name:ident, $general:ident: |$left:ident, $right:ident| $inline:expr;)+) => {$(
         #[inline(always)]
         pub fn $name(left: impl Operand, right: impl Operand) -> Outcome {
-            let (left, right) = (left.word(), right.word());
-            match $inline(left.value(), right.value()) {
-                Some(result) => {
-                    forget((left, right));
-                    Ok(result)
-                }
-                None => in_general(left, right, ops::$general),
-            }
+            let (left, right) = (ManuallyDrop::new(left.word()), ManuallyDrop::new(right.word()));
+            let ($left, $right) = (left.value(), right.value());
+            fast_or!($inline, in_general(ManuallyDrop::into_inner(left), ManuallyDrop::into_inner(right), ops::$general))
         }
     )+};
 }
 
-/// Lifts an operation on two small integers whose result, if any, is small too.
-#[inline(always)]
-fn on_small(operation: impl Fn(i64, i64) -> Option<i64>) -> impl Fn(&Val, &Val) -> Option<Val> {
-    move |left, right| both_small(left, right).and_then(|(left, right)| operation(left, right)).map(Val::small)
+binary! {
+    add, add: |left, right| left.small_sum(right);
+    concatenate, add: |left, right| left.short_concatenation(right);
+    subtract, subtract: |left, right| left.small_difference(right);
+    multiply, multiply: |left, right| left.small_product(right);
 }
 
-binary! {
-    add, add: Val::small_sum;
-    concatenate, add: Val::short_concatenation;
-    subtract, subtract: Val::small_difference;
-    multiply, multiply: Val::small_product;
-    divide, divide: on_small(|left, right| (right > 0 && left % right == 0).then(|| left / right));
-    quotient, quotient: on_small(|left, right| (right > 0).then(|| left / right));
-    remainder, remainder: on_small(|left, right| (right > 0).then(|| left % right));
-    modulo, modulo: on_small(|left, right| (right > 0).then(|| left.rem_euclid(right)));
-    min, min: on_small(|left, right| Some(left.min(right)));
-    max, max: on_small(|left, right| Some(left.max(right)));
-    bit_and, bit_and: on_small(|left, right| Some(left & right));
-    bit_or, bit_or: on_small(|left, right| Some(left | right));
-    bit_xor, bit_xor: on_small(|left, right| Some(left ^ right));
-    shift_left, shift_left: on_small(|n, count| ((0..62).contains(&count) && n << 1 << count >> count == n << 1).then(|| n << count));
-    shift_right, shift_right: on_small(|n, count| (0..64).contains(&count).then(|| n >> count));
+/// Operations on two small integers whose result is small too, if a condition holds.
+macro_rules! on_small {
+    ($($name:ident: |$left:ident, $right:ident| $result:expr $(, if $condition:expr)?;)+) => {
+        binary! {$(
+            $name, $name: |left, right| {
+                let ($left, $right) = (left.known_small(), right.known_small());
+                if left.is_small() && right.is_small() $(&& $condition)? { Some(Val::small($result)) } else { None }
+            };
+        )+}
+    };
+}
+
+on_small! {
+    divide: |n, divisor| n / divisor, if divisor > 0 && n % divisor == 0;
+    quotient: |n, divisor| n / divisor, if divisor > 0;
+    remainder: |n, divisor| n % divisor, if divisor > 0;
+    modulo: |n, divisor| n.rem_euclid(divisor), if divisor > 0;
+    min: |a, b| a.min(b);
+    max: |a, b| a.max(b);
+    bit_and: |a, b| a & b;
+    bit_or: |a, b| a | b;
+    bit_xor: |a, b| a ^ b;
+    shift_left: |n, count| n << count, if (count as u64) < 62 && n << 1 << count >> count == n << 1;
+    shift_right: |n, count| n >> count, if (count as u64) < 64;
 }
 
 /// For when one operand is a double, so that the result is one or an error.
@@ -65,10 +64,8 @@ macro_rules! with_a_double {
     ($($name:ident, $general:ident: $operator:tt;)+) => {$(
         #[inline(always)]
         pub fn $name(left: impl Operand, right: impl Operand) -> Outcome<f64> {
-            match (left.double(), right.double()) {
-                (Some(left), Some(right)) => Ok(left $operator right),
-                _ => in_general(left.word(), right.word(), ops::$general).map(|result| result.known_double()),
-            }
+            let result = if let (Some(left), Some(right)) = (left.double(), right.double()) { Some(left $operator right) } else { None };
+            fast_or!(result, in_general(left.word(), right.word(), ops::$general), result => result.known_double())
         }
     )+};
 }
@@ -81,26 +78,23 @@ with_a_double! {
 }
 
 macro_rules! unary {
-    ($($name:ident: $inline:expr, $general:expr;)+) => {$(
+    ($($name:ident: |$n:ident| $result:expr;)+) => {$(
         #[inline(always)]
         pub fn $name(number: impl Operand) -> Outcome {
-            let number = number.word();
-            match number.value().as_small().map($inline).filter(|n| *n << 1 >> 1 == *n) {
-                Some(result) => {
-                    forget(number);
-                    Ok(Val::small(result))
-                }
-                None => in_general(number, Ref::NIL, |number, _| $general(number)),
-            }
+            let number = ManuallyDrop::new(number.word());
+            let $n = number.value().known_small();
+            let result: i64 = $result;
+            let result = if number.value().is_small() && result << 1 >> 1 == result { Some(Val::small(result)) } else { None };
+            fast_or!(result, in_general(ManuallyDrop::into_inner(number), Ref::NIL, |number, _| ops::$name(number)))
         }
     )+};
 }
 
 unary! {
-    increment: |n| n + 1, ops::increment;
-    decrement: |n| n - 1, ops::decrement;
-    negate: |n| -n, ops::negate;
-    abs: i64::abs, ops::abs;
+    increment: |n| n + 1;
+    decrement: |n| n - 1;
+    negate: |n| -n;
+    abs: |n| n.abs();
 }
 
 #[cold]
@@ -110,21 +104,19 @@ fn from_library(argument: impl Operand, function: fn(&[Ref]) -> Outcome) -> Outc
 }
 
 macro_rules! rounding {
-    ($($name:ident, $general:ident: $adjust:expr;)+) => {$(
+    ($($name:ident, $general:ident: |$fraction:ident| $adjust:expr;)+) => {$(
         /// Converting and adjusting is faster than the rounding instructions that a plain x86-64 lacks.
         #[inline(always)]
         pub fn $name(x: f64) -> Outcome {
-            if x.abs() < 4e15 {
-                let whole = x as i64;
-                return Ok(Val::small(whole + $adjust(x - whole as f64)));
-            }
-            from_library(x, calls::$general)
+            let whole = x as i64;
+            let $fraction = x - whole as f64;
+            fast_or!(if x.abs() < 4e15 { Some(Val::small(whole + $adjust)) } else { None }, from_library(x, calls::$general))
         }
     )+};
 }
 
 rounding! {
-    truncate, as_int: |_| 0;
+    truncate, as_int: |_fraction| 0;
     floor, floor: |fraction| -i64::from(fraction < 0.0);
     ceil, ceil: |fraction| i64::from(fraction > 0.0);
     round, round: |fraction| i64::from(fraction >= 0.5) - i64::from(fraction <= -0.5);
@@ -132,13 +124,32 @@ rounding! {
 
 #[inline(always)]
 pub fn sqrt(number: impl Operand) -> Outcome<f64> {
-    number.double().map_or_else(|| from_library(number, calls::sqrt).map(|root| root.known_double()), |x| Ok(x.sqrt()))
+    fast_or!(number.double().map(f64::sqrt), from_library(number, calls::sqrt), root => root.known_double())
 }
 
 /// An integer that is not zero, or else the error of dividing by it.
 #[inline(always)]
 pub fn divisor(n: i64, division: fn(Val, Val) -> Outcome) -> Outcome<i64> {
-    if n == 0 { in_general(Ref::small(1), Ref::small(0), division).map(|_| 1) } else { Ok(n) }
+    fast_or!(if n == 0 { None } else { Some(n) }, in_general(Ref::small(1), Ref::small(0), division), _never => 1)
+}
+
+/// Divisions of 128 bits by a positive divisor. The numbers usually fit in 64, which is several times faster.
+macro_rules! wide_divisions {
+    ($($name:ident: $method:ident;)+) => {$(
+        #[inline(always)]
+        pub fn $name(dividend: i128, divisor: i128) -> i128 {
+            match (u64::try_from(dividend), u64::try_from(divisor)) {
+                (Ok(dividend), Ok(divisor)) => dividend.$method(divisor).into(),
+                _ => dividend.$method(divisor),
+            }
+        }
+    )+};
+}
+
+wide_divisions! {
+    wide_quotient: wrapping_div;
+    wide_remainder: wrapping_rem;
+    wide_modulo: rem_euclid;
 }
 
 /// `mod`, for a divisor that is not zero.
@@ -148,24 +159,28 @@ pub fn floored_remainder(dividend: i64, divisor: i64) -> i64 {
     if remainder != 0 && (remainder < 0) != (divisor < 0) { remainder + divisor } else { remainder }
 }
 
+/// It gives T or F, since an `Outcome<bool>` would come back through memory, and drag the fast path's result there.
 #[inline(never)]
-fn compare_in_general(left: impl Word, right: impl Word, comparison: fn(Ref, Ref) -> Outcome<bool>) -> Outcome<bool> {
-    comparison(left.value().by_ref(), right.value().by_ref())
+fn compare_in_general(
+    left: impl Word,
+    right: impl Word,
+    comparison: fn(Ref, Ref) -> Outcome<bool>,
+) -> Outcome<Ref<'static>> {
+    comparison(left.value().by_ref(), right.value().by_ref()).map(Ref::bool)
 }
 
 macro_rules! orderings {
     ($($name:ident: $operator:tt;)+) => {$(
         #[inline(always)]
         pub fn $name(left: impl Operand, right: impl Operand) -> Outcome<bool> {
-            let (left, right) = (left.word(), right.word());
-            if both_small(left.value(), right.value()).is_some() {
-                // Tagging keeps the order.
-                let holds = (left.value().word() as i64) $operator (right.value().word() as i64);
-                forget((left, right));
-                return Ok(holds);
-            }
-            std::hint::cold_path();
-            compare_in_general(left, right, ops::$name)
+            let (left, right) = (ManuallyDrop::new(left.word()), ManuallyDrop::new(right.word()));
+            // Tagging keeps the order.
+            let holds = (left.value().word() as i64) $operator (right.value().word() as i64);
+            fast_or!(
+                if left.value().is_small() && right.value().is_small() { Some(holds) } else { None },
+                compare_in_general(ManuallyDrop::into_inner(left), ManuallyDrop::into_inner(right), ops::$name),
+                holds => holds.is_true()
+            )
         }
     )+};
 }
@@ -181,8 +196,6 @@ orderings! {
 pub fn equal(left: impl Operand, right: impl Operand) -> Outcome<bool> {
     let (left, right) = (left.word(), right.word());
     let (left, right) = (left.value(), right.value());
-    if right.is_small() && (left.is_small() || !left.is_double()) || left.is_short_string() {
-        return Ok(left.is(right));
-    }
-    ops::equal(left.by_ref(), right.by_ref())
+    let by_word = right.is_small() && (left.is_small() || !left.is_double()) || left.is_atom() || right.is_atom();
+    fast_or!(if by_word { Some(left.is(right)) } else { None }, compare_in_general(left.by_ref(), right.by_ref(), ops::equal), same => same.is_true())
 }

@@ -58,7 +58,15 @@ impl Map {
         self.len() == 0
     }
 
+    #[inline]
     pub fn get(&self, key: &Val) -> Outcome<Option<Val>> {
+        if key.is_atom() {
+            return Ok(self.with(|table| Some(table.value_at(table.find_atom(key)?)?.clone())));
+        }
+        self.get_in_general(key)
+    }
+
+    fn get_in_general(&self, key: &Val) -> Outcome<Option<Val>> {
         self.at_key(key, |table, position, _| position.map(|position| table.value(position).clone()))
     }
 
@@ -69,6 +77,10 @@ impl Map {
     pub fn insert(&self, key: &Val, mut value: Val) -> Outcome<()> {
         self.header.admit(key);
         self.header.admit(&value);
+        let replace = |table: &mut Table| table.value_at(table.find_atom(key)?).map(|old| std::mem::swap(old, &mut value));
+        if key.is_atom() && self.with(replace).is_some() {
+            return Ok(());
+        }
         let filled = self.at_key(key, |table, position, hash| match position {
             Some(position) => {
                 std::mem::swap(table.value(position), &mut value);
@@ -131,31 +143,58 @@ impl Table {
     }
 }
 
+/// Runs an expression on the table of a map that is not shared.
+macro_rules! with_local {
+    ($value:expr, $table:ident => $action:expr) => {{
+        // SAFETY: no other thread reaches the map, and the action does not come back in.
+        let $table = unsafe { &mut *$value.local_block::<Map>(Kind::Map)?.table.get() };
+        $action
+    }};
+}
+
 /// The fast paths. Each gives `None` unless the value is a map that is not shared.
 impl Ref<'_> {
-    /// The action must not come back in.
-    #[inline(always)]
-    fn with_local_table<R>(self, action: impl FnOnce(&mut Table) -> Option<R>) -> Option<R> {
-        // SAFETY: no other thread reaches the map, and the closures in this file do not come back in.
-        action(unsafe { &mut *self.local_block::<Map>(Kind::Map)?.table.get() })
-    }
-
     /// The value of a key, if that very word is the key at the given position.
     #[inline(always)]
     pub fn field_at(self, position: usize, key: Ref) -> Option<Val> {
-        self.with_local_table(|table| table.field_at(position, key).map(|value| value.clone()))
+        with_local!(self, table => Some(table.field_at(position, key)?.clone()))
+    }
+
+    /// The value of the entry at a position.
+    #[inline(always)]
+    pub fn entry_value(self, position: usize) -> Option<Val> {
+        with_local!(self, table => Some(table.value_at(position)?.clone()))
+    }
+
+    /// For a value that is seldom counted.
+    #[inline(always)]
+    pub fn entry_number(self, position: usize) -> Option<Val> {
+        with_local!(self, table => Some(table.value_at(position)?.clone_number()))
+    }
+
+    /// Takes on trust that the value is an integer held in the word.
+    #[inline(always)]
+    pub fn entry_small(self, position: usize) -> Option<i64> {
+        with_local!(self, table => Some(table.value_at(position)?.known_small()))
+    }
+
+    #[inline(always)]
+    pub fn swap_entry_value(self, position: usize, value: &mut Val) -> Option<()> {
+        with_local!(self, table => std::mem::swap(table.value_at(position)?, value));
+        Some(())
     }
 
     /// Swaps the value that [`Self::field_at`] would find with the given one.
     #[inline(always)]
     pub fn swap_field_at(self, position: usize, key: Ref, value: &mut Val) -> Option<()> {
-        self.with_local_table(|table| table.field_at(position, key).map(|field| std::mem::swap(field, value)))
+        with_local!(self, table => std::mem::swap(table.field_at(position, key)?, value));
+        Some(())
     }
 
     /// The position of an [atom](Val::is_atom) among the keys of a small map.
     #[inline(always)]
     pub fn field_position(self, key: Ref) -> Option<usize> {
-        self.with_local_table(|table| table.field_position(key))
+        with_local!(self, table => table.field_position(key))
     }
 }
 

@@ -156,14 +156,38 @@ impl Table {
         }
     }
 
+    /// An [atom](Val::is_atom) is found by its word alone, and in a small table without being hashed.
+    #[inline(always)]
+    pub fn find_atom(&self, key: &Val) -> Option<usize> {
+        let Some(index) = &self.index else { return self.entries.iter().position(|entry| entry.key.is(key)) };
+        let hash = key.hash().ok()?;
+        let mut at = hash as usize;
+        loop {
+            let slot = index.slots[index.wrap(at)];
+            if slot.position == VACANT.position {
+                return None;
+            }
+            if slot.hash == hash && self.entries.get(slot.position as usize)?.key.is(key) {
+                return Some(slot.position as usize);
+            }
+            at = at.wrapping_add(1);
+        }
+    }
+
     #[inline(always)]
     pub fn value(&mut self, position: usize) -> &mut Val {
         &mut self.entries[position].value
     }
 
     #[inline(always)]
+    pub fn value_at(&mut self, position: usize) -> Option<&mut Val> {
+        Some(&mut self.entries.get_mut(position)?.value)
+    }
+
+    #[inline(always)]
     pub fn field_at(&mut self, position: usize, key: Ref) -> Option<&mut Val> {
-        self.entries.get_mut(position).filter(|entry| entry.key.is(&key)).map(|entry| &mut entry.value)
+        let entry = self.entries.get_mut(position)?;
+        if entry.key.is(&key) { Some(&mut entry.value) } else { None }
     }
 
     #[inline(always)]
