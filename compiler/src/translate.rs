@@ -33,6 +33,7 @@ fn analysed<R>(program: &Program, is_hosted: bool, emit: impl FnOnce(Analysis) -
     let mut program = program.clone();
     rewrite::literals::fold(&mut program);
     rewrite::finally::route_exits(&mut program);
+    rewrite::outline::split_large_functions(&mut program);
     let usage = Usage::of(&program);
     let is_threaded = is_hosted || starts_threads(&program, &usage);
     let facts = Facts::infer(&program, &usage, is_threaded);

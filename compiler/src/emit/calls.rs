@@ -8,6 +8,7 @@ use super::code::Code;
 use super::function::{Emitter, Recursion};
 use crate::infer::{Argument, match_arguments};
 use crate::ownership::{Repr, Storage};
+use crate::rewrite::outline::is_part_call;
 
 impl<'p> Emitter<'_, 'p> {
     pub fn call(&mut self, expr: &'p Expr, head: &'p Expr, args: &'p [Expr]) -> Code {
@@ -27,7 +28,8 @@ impl<'p> Emitter<'_, 'p> {
     pub fn known_function(&self, expr: &Expr) -> Option<FunctionId> {
         match expr.node {
             Node::Get(variable) if let Storage::Function(function) = self.storage(variable) => Some(*function),
-            _ => self.analysis.facts.function(self.fact(expr)),
+            Node::Lambda(function) => Some(function),
+_ => self.analysis.facts.function(self.fact(expr)),
         }
     }
 
@@ -39,6 +41,9 @@ impl<'p> Emitter<'_, 'p> {
         args: &'p [Expr],
         matched: Vec<Argument>,
     ) -> Code {
+        if is_part_call(expr) {
+            self.unit.kept_apart.insert(callee);
+        }
         let is_named = matches!(head.node, Node::Get(_) | Node::CurrentFunction);
         let takes_closure = self.unit.takes_closure(callee);
         let head = (takes_closure || !is_named).then_some(head);
@@ -59,8 +64,11 @@ impl<'p> Emitter<'_, 'p> {
         };
         let call = self.unit.invocation(callee, quote!(#closure), passed.collect(), copy);
         let repr = self.unit.result_repr(callee);
-        let result =
-            if self.unit.is_fallible(callee) { self.checked(repr, call, expr.span) } else { Code::new(repr, call) };
+        let result = match self.unit.is_fallible(callee) {
+            false => Code::new(repr, call),
+            true if is_part_call(expr) => self.unwrapped(repr, call),
+            true => self.checked(repr, call, expr.span),
+        };
         result.knowing(self.analysis.facts.result(callee)).after(setup)
     }
 

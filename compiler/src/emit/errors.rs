@@ -18,7 +18,7 @@ impl<'p> Emitter<'_, 'p> {
         self.unwrapped(repr, quote!(#outcome.at(#source, #line, #column)))
     }
 
-    fn unwrapped(&mut self, repr: Repr, outcome: TokenStream) -> Code {
+    pub fn unwrapped(&mut self, repr: Repr, outcome: TokenStream) -> Code {
         let Some(handler) = self.handlers.last() else {
             self.has_failed = true;
             return Code::new(repr, quote!(#outcome?));

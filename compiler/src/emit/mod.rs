@@ -92,6 +92,9 @@ pub fn module(analysis: Analysis) -> TokenStream {
     }
 }
 
+/// From this many on, functions that seldom run are kept apart.
+const MANY_FUNCTIONS: usize = 24;
+
 enum Progress {
     /// `true` once a call has come back round to it.
     Started {
@@ -107,6 +110,8 @@ enum Progress {
 struct Unit<'p> {
     analysis: Analysis<'p>,
     hot: BTreeSet<FunctionId>,
+    /// The functions that LLVM must not inline, since that would only make a large function of many small ones.
+    kept_apart: BTreeSet<FunctionId>,
     /// For statics and constants, which are in upper case.
     statics: Names,
     /// What each function's locals start from: the names of all functions are taken.
@@ -141,12 +146,16 @@ impl<'p> Unit<'p> {
             let name = function.name.clone().unwrap_or_else(|| format!("fn-at-line-{}", function.span.line));
             functions.entry(id).or_insert_with(|| names.lower(&name));
         }
+        let hot = facts.hot_functions();
+        let is_large = usage.reachable.len() > MANY_FUNCTIONS;
+        let kept_apart = usage.reachable.iter().copied().filter(|id| is_large && !hot.contains(id)).collect();
         let unrolled = functions.iter().filter(|(id, _)| function::is_worth_unrolling(analysis, **id));
         let copies = unrolled.map(|(&id, name)| (id, names.lower(&format!("{name}-inlined")))).collect();
         Self {
             analysis,
             copies,
-            hot: facts.hot_functions(),
+            hot,
+ kept_apart,
             statics: Names::default(),
             locals: names.inner(),
             functions,
@@ -168,8 +177,9 @@ impl<'p> Unit<'p> {
         let constants = self.constant_items();
         let mut written: Vec<_> = self.progress.iter().collect();
         written.sort_by_key(|(id, _)| (**id == program.main, program.function(**id).span));
-        let functions = written.into_iter().filter_map(|(_, progress)| match progress {
-            Progress::Written { item, .. } => Some(item),
+        let functions = written.into_iter().filter_map(|(id, progress)| match progress {
+            Progress::Written { item, .. } if self.kept_apart.contains(id) => Some(quote!(#[inline(never)] #item)),
+            Progress::Written { item, .. } => Some(item.clone()),
             Progress::Started { .. } => None,
         });
         let sources = self.sources.clone().into_iter().map(|(index, name)| {

@@ -1,17 +1,36 @@
-//! Turns a vector or list of constants into one constant, so that a large literal costs rustc no code.
+//! Keeps large literals cheap for rustc: one of constants becomes a constant, and any other is made in pieces.
 
 use semblance_runtime::__private::ir::{Expr, Node, Program};
+use semblance_runtime::__private::library;
 use semblance_runtime::__private::value::Val;
+
+/// The most items in one piece. It is even, so that a map's keys stay with their values.
+const PIECE: usize = 256;
 
 pub fn fold(program: &mut Program) {
     super::bottom_up(program, &mut |_, expr| {
+        let span = expr.span;
+        let builtin = |name, args| Some(Node::CallBuiltin(library::lookup(name)?, args));
         let folded = match &expr.node {
-            Node::Vector(items) => constants(items).map(Val::vector),
-            Node::CallBuiltin(builtin, items) if builtin.name == "list" => constants(items).map(Val::list),
+            Node::Vector(items) => constants(items).map(Val::vector).map(Node::Const),
+            Node::CallBuiltin(list, items) if list.name == "list" => constants(items).map(Val::list).map(Node::Const),
+            Node::Map(items) if items.len() > PIECE => {
+                constants(items).and_then(|items| builtin("#list-to-map", vec![Expr::new(Node::Const(Val::list(items)), span)]))
+            }
             _ => None,
         };
-        if let Some(value) = folded {
-            expr.node = Node::Const(value);
+        let pieces = |items: &[Expr], make: &dyn Fn(Vec<Expr>) -> Node| {
+            let pieces = items.chunks(PIECE).map(|piece| Expr::new(make(piece.to_vec()), span));
+            (items.len() > PIECE).then(|| builtin("+", pieces.collect()))?
+        };
+        let folded = folded.or_else(|| match &expr.node {
+            Node::Vector(items) => pieces(items, &Node::Vector),
+            Node::Map(items) => pieces(items, &Node::Map),
+            Node::CallBuiltin(it, items) if matches!(it.name, "list" | "array") => pieces(items, &|items| Node::CallBuiltin(it, items)),
+            _ => None,
+        });
+        if let Some(node) = folded {
+            expr.node = node;
         }
     });
 }

@@ -2,6 +2,7 @@
 
 pub mod finally;
 pub mod literals;
+pub mod outline;
 
 use semblance_runtime::__private::ir::{Expr, Node, Program};
 use semblance_runtime::__private::value::Val;
