@@ -156,7 +156,8 @@ impl<'p> Emitter<'_, 'p> {
         }
         let is_bounded = |fact: &Fact| fact.ints().is_some_and(Range::is_bounded);
         let is_division = matches!(operation, Arithmetic::Quotient | Arithmetic::Remainder | Arithmetic::Modulo);
-        let cannot_fail = (!is_shift || right.fact.range.is_within(0, 126)) && (!is_division || right.fact.range.low() > 0);
+        let cannot_fail =
+            (!is_shift || right.fact.range.is_within(0, 126)) && (!is_division || right.fact.range.low() > 0);
         if is_bounded(&left.fact) && is_bounded(&right.fact) && is_bounded(&numbers) && cannot_fail {
             return wide_step(operation, left.to(Repr::Wide), right.to(Repr::Wide)).knowing(&numbers).unboxed();
         }

@@ -68,7 +68,7 @@ impl<'p> Emitter<'_, 'p> {
             ("#same", [left, right]) => {
                 let (setup, [left, right]) = self.operands_of([left, right], false);
                 let (left, right) = (left.receiver(), right.borrowed());
-                Code::new(Repr::Bool, quote!(#left.is(&#right))).after(setup)
+                Code::new(Repr::Bool, quote!(#left.same_as(#right))).after(setup)
             }
             _ if !self.is_hot => return None,
             ("cons", [item, list]) => {

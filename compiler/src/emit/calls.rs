@@ -29,7 +29,7 @@ impl<'p> Emitter<'_, 'p> {
         match expr.node {
             Node::Get(variable) if let Storage::Function(function) = self.storage(variable) => Some(*function),
             Node::Lambda(function) => Some(function),
-_ => self.analysis.facts.function(self.fact(expr)),
+            _ => self.analysis.facts.function(self.fact(expr)),
         }
     }
 
@@ -42,7 +42,7 @@ _ => self.analysis.facts.function(self.fact(expr)),
         matched: Vec<Argument>,
     ) -> Code {
         if is_part_call(expr) {
-            self.unit.kept_apart.insert(callee);
+            self.unit.parts.insert(callee);
         }
         let is_named = matches!(head.node, Node::Get(_) | Node::CurrentFunction);
         let takes_closure = self.unit.takes_closure(callee);

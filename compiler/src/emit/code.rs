@@ -274,6 +274,7 @@ impl Code {
         match self.repr {
             Repr::Int if self.literal.is_none() && is_immediate_scalar(&self.fact) => self.borrowed(),
             Repr::Bool => self.borrowed(),
+            Repr::Wide => self.owned(),
             Repr::Borrowed if may_consume && self.is_moved() => self.owned(),
             _ => self,
         }
@@ -281,7 +282,7 @@ impl Code {
 
     /// As an index, unboxed if it can be.
     pub fn index(self) -> Self {
-        if matches!(Repr::of(&self.fact), Repr::Int | Repr::Wide) { self.unboxed() } else { self.borrowed() }
+        if Repr::of(&self.fact) == Repr::Int { self.unboxed() } else { self.borrowed() }
     }
 
     /// Whether it is a variable at its last use.

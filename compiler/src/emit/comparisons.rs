@@ -66,7 +66,7 @@ impl<'p> Emitter<'_, 'p> {
         let function = Self::path(name);
         let test = if by_word && name == "equal" {
             let (left, right) = (left.receiver(), right.borrowed());
-            Code::new(Repr::Bool, quote!(#left.is(&#right)))
+            Code::new(Repr::Bool, quote!(#left.same_as(#right)))
         } else if self.is_hot {
             let (left, right) = (left.operand(false), right.operand(false));
             self.checked(Repr::Bool, quote!(fast::#function(#left, #right)), span)

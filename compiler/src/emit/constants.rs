@@ -32,8 +32,8 @@ impl Unit<'_> {
         let code = match value.view() {
             View::Int(n) if n != i64::MIN => return Code::int(n),
             View::Int(_) | View::Big if Repr::of(&Fact::of_atom(value)) == Repr::Wide => {
-return Code::wide(value.as_wide().unwrap_or_default());
-}
+                return Code::wide(value.as_wide().unwrap_or_default());
+            }
             View::Double(x) => return Code::double(x),
             View::Bool(flag) => Code::new(Repr::Bool, quote!(#flag)),
             View::Internal => Code::named_constant(quote!(UNBOUND)),
@@ -44,7 +44,7 @@ return Code::wide(value.as_wide().unwrap_or_default());
             }
             View::Symbol(name) if Ref::symbol(name).is(value) => self.name_constant(value, "symbol", name),
             View::Keyword(name) if Ref::keyword(name).is(value) => self.name_constant(value, "keyword", name),
-                        View::Str(text) => self.built_constant(value, text),
+            View::Str(text) => self.built_constant(value, text),
             _ => self.built_constant(value, value.type_name()),
         };
         code.stable().knowing(&Fact::of_atom(value))

@@ -140,7 +140,11 @@ impl<'p> Emitter<'_, 'p> {
     pub fn code(&mut self, expr: &'p Expr) -> Code {
         let code = match &expr.node {
             // Code that runs once may as well make its string, which then stands where it is used.
-            Node::Const(value) if !self.is_hot && value.is_counted() && let Some(text) = value.as_str() => {
+            Node::Const(value)
+                if !self.is_hot
+                    && value.is_counted()
+                    && let Some(text) = value.as_str() =>
+            {
                 Code::new(Repr::Owned, quote!(data::string(#text)))
             }
             Node::Const(value) => self.unit.constant(value),
@@ -168,7 +172,14 @@ impl<'p> Emitter<'_, 'p> {
         };
         // Where inference never came, the code's own type says more.
         let fact = self.fact(expr);
-        if code.repr.is_scalar() && Repr::of(fact) != code.repr && (code.repr, Repr::of(fact)) != (Repr::Wide, Repr::Int) { code } else { code.knowing(fact) }
+        if code.repr.is_scalar()
+            && Repr::of(fact) != code.repr
+            && (code.repr, Repr::of(fact)) != (Repr::Wide, Repr::Int)
+        {
+            code
+        } else {
+            code.knowing(fact)
+        }
     }
 
     /// Whether a test of the form passes.

@@ -34,6 +34,12 @@ pub struct Emitter<'u, 'p> {
     pub recursion: Recursion,
 }
 
+/// A Rust function, with room for its visibility.
+pub struct Item {
+    pub attributes: TokenStream,
+    pub definition: TokenStream,
+}
+
 /// How a function calls itself. LLVM never inlines such a call, so a small function that makes several is written
 /// twice, and the copy is inlined into the original.
 #[derive(Clone, Default)]
@@ -80,32 +86,27 @@ impl<'p> Unit<'p> {
             None => {
                 self.progress.insert(function, Progress::Started { is_recursive: false });
                 let moves = Moves::find(self.analysis.ownership, function);
-                let (item, is_fallible) = self.write(function, &moves);
-                self.progress.insert(function, Progress::Written { item, is_fallible });
+                let (items, is_fallible) = self.write(function, &moves);
+                self.progress.insert(function, Progress::Written { items, is_fallible });
                 return is_fallible;
             }
         }
         true
     }
 
-    fn write(&mut self, function: FunctionId, moves: &Moves) -> (TokenStream, bool) {
-        if let Some(copy) = self.copies.get(&function).cloned() {
-            let name = self.functions[&function].clone();
-            let outer =
-                Emitter { recursion: Recursion::Through(copy.clone()), ..Emitter::new(self, function, moves, true) }
-                    .item(&name)
-                    .0;
-            let inner =
-                Emitter { recursion: Recursion::Inlined, ..Emitter::new(self, function, moves, true) }.item(&copy).0;
-            return (
-                quote!(#outer #[doc = " Saves every other call of the function above."] #[inline(always)] #inner),
-                true,
-            );
+    fn write(&mut self, id: FunctionId, moves: &Moves) -> (Vec<Item>, bool) {
+        let (name, copy) = (self.functions[&id].clone(), self.copies.get(&id).cloned());
+        let mut write = |name, returns_outcome, recursion| {
+            Emitter { recursion, ..Emitter::new(self, id, moves, returns_outcome) }.item(name)
+        };
+        if let Some(copy) = &copy {
+            let original = write(&name, true, Recursion::Through(copy.clone())).0;
+            let attributes = quote!(#[doc = " Saves every other call of the function above."] #[inline(always)]);
+            return (vec![original, Item { attributes, ..write(copy, true, Recursion::Inlined).0 }], true);
         }
-        let name = self.functions[&function].clone();
-        match Emitter::new(self, function, moves, true).item(&name) {
-            (_, false) => Emitter::new(self, function, moves, false).item(&name),
-            fallible => fallible,
+        match write(&name, true, Recursion::Direct) {
+            (_, false) => (vec![write(&name, false, Recursion::Direct).0], false),
+            (item, true) => (vec![item], true),
         }
     }
 
@@ -189,7 +190,7 @@ impl<'u, 'p> Emitter<'u, 'p> {
     }
 
     /// The function, and whether it can fail.
-    fn item(mut self, name: &Ident) -> (TokenStream, bool) {
+    fn item(mut self, name: &Ident) -> (Item, bool) {
         let Analysis { program, usage, ownership, .. } = self.analysis;
         let function = program.function(self.id);
         let recurs = function.body.any(&|expr| matches!(expr.node, Node::Recur(_)));
@@ -233,11 +234,9 @@ impl<'u, 'p> Emitter<'u, 'p> {
             (true, _) => quote!(Outcome<#result>),
             (false, _) => quote!(#result),
         };
-        let doc = function.doc.as_deref().filter(|_| !is_copy).map(crate::docs::attributes);
-        (
-            quote!(#doc fn #name #generics(#(#params),*) -> #result { #guard #captures #body }),
-            self.has_failed || is_recursive,
-        )
+        let attributes = function.doc.as_deref().map(crate::docs::attributes).unwrap_or_default();
+        let definition = quote!(fn #name #generics(#(#params),*) -> #result { #guard #captures #body });
+        (Item { attributes, definition }, self.has_failed || is_recursive)
     }
 
     fn unpack_captures(&mut self) -> TokenStream {

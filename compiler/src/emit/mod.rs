@@ -4,6 +4,7 @@
 //! that it calls is right for any value; inferred facts choose among them, and allow unboxing.
 
 mod arithmetic;
+mod arrangement;
 mod builtins;
 mod calls;
 mod code;
@@ -92,16 +93,13 @@ pub fn module(analysis: Analysis) -> TokenStream {
     }
 }
 
-/// From this many on, functions that seldom run are kept apart.
-const MANY_FUNCTIONS: usize = 24;
-
 enum Progress {
     /// `true` once a call has come back round to it.
     Started {
         is_recursive: bool,
     },
     Written {
-        item: TokenStream,
+        items: Vec<function::Item>,
         is_fallible: bool,
     },
 }
@@ -110,8 +108,8 @@ enum Progress {
 struct Unit<'p> {
     analysis: Analysis<'p>,
     hot: BTreeSet<FunctionId>,
-    /// The functions that LLVM must not inline, since that would only make a large function of many small ones.
-    kept_apart: BTreeSet<FunctionId>,
+    /// The functions that were cut out of larger ones.
+    parts: BTreeSet<FunctionId>,
     /// For statics and constants, which are in upper case.
     statics: Names,
     /// What each function's locals start from: the names of all functions are taken.
@@ -146,16 +144,13 @@ impl<'p> Unit<'p> {
             let name = function.name.clone().unwrap_or_else(|| format!("fn-at-line-{}", function.span.line));
             functions.entry(id).or_insert_with(|| names.lower(&name));
         }
-        let hot = facts.hot_functions();
-        let is_large = usage.reachable.len() > MANY_FUNCTIONS;
-        let kept_apart = usage.reachable.iter().copied().filter(|id| is_large && !hot.contains(id)).collect();
         let unrolled = functions.iter().filter(|(id, _)| function::is_worth_unrolling(analysis, **id));
         let copies = unrolled.map(|(&id, name)| (id, names.lower(&format!("{name}-inlined")))).collect();
         Self {
             analysis,
             copies,
-            hot,
- kept_apart,
+            hot: facts.hot_functions(),
+            parts: BTreeSet::new(),
             statics: Names::default(),
             locals: names.inner(),
             functions,
@@ -175,13 +170,7 @@ impl<'p> Unit<'p> {
         let codes: TokenStream = self.codes.clone().into_iter().map(|(id, name)| self.code_static(id, &name)).collect();
         let globals = self.global_items();
         let constants = self.constant_items();
-        let mut written: Vec<_> = self.progress.iter().collect();
-        written.sort_by_key(|(id, _)| (**id == program.main, program.function(**id).span));
-        let functions = written.into_iter().filter_map(|(id, progress)| match progress {
-            Progress::Written { item, .. } if self.kept_apart.contains(id) => Some(quote!(#[inline(never)] #item)),
-            Progress::Written { item, .. } => Some(item.clone()),
-            Progress::Started { .. } => None,
-        });
+        let functions = self.arranged_functions();
         let sources = self.sources.clone().into_iter().map(|(index, name)| {
             let source = &program.sources[index as usize];
             let (file, text, count) = (&*source.name, &*source.text, Literal::usize_unsuffixed(source.functions.len()));
@@ -198,7 +187,7 @@ impl<'p> Unit<'p> {
                 };
             }
         });
-        quote!(#globals #(#functions)* #codes #constants #(#sources)*)
+        quote!(#globals #functions #codes #constants #(#sources)*)
     }
 
     fn source(&mut self, index: u32) -> Ident {

@@ -40,8 +40,8 @@ impl<'p> Emitter<'_, 'p> {
                 continue;
             };
             let elsewhere = |operands: &[usize]| operands.iter().any(|&other| other != index);
-            let assigned_later = traffic.assignments.last().is_some_and(|&last| last > index);
-            if assigned_later || !code.is_stable && elsewhere(&traffic.moves) {
+            let later = |operands: &[usize]| operands.last().is_some_and(|&last| last > index);
+            if later(&traffic.assignments) || later(&traffic.moves) || !code.is_stable && elsewhere(&traffic.moves) {
                 if matches!(self.storage(*variable), Storage::Local(Repr::Owned)) {
                     let unboxed = code.clone().unboxed();
                     *code = if unboxed.repr.is_scalar() { unboxed } else { unboxed.owned() };

@@ -106,9 +106,16 @@ impl<'p> Emitter<'_, 'p> {
 
     /// The operands of a store whose value is `(current :append more)` or `(+ current more)`. The slot often holds
     /// `current`, and is emptied first so that it can grow in place.
-    fn growth_in_slot(&mut self, head: &'p Expr, selector: &'p Expr, value: &'p Expr) -> Option<(TokenStream, Vec<Code>)> {
+    fn growth_in_slot(
+        &mut self,
+        head: &'p Expr,
+        selector: &'p Expr,
+        value: &'p Expr,
+    ) -> Option<(TokenStream, Vec<Code>)> {
         let (current, more, is_append) = match &value.node {
-            Node::Call(current, args) if operation_name(args) == Some("append") && args.len() == 2 => (&**current, &args[1], true),
+            Node::Call(current, args) if operation_name(args) == Some("append") && args.len() == 2 => {
+                (&**current, &args[1], true)
+            }
             Node::CallBuiltin(builtin, args) if builtin.name == "+" && args.len() == 2 => (&args[0], &args[1], false),
             _ => return None,
         };
@@ -120,8 +127,9 @@ impl<'p> Emitter<'_, 'p> {
         let current = self.named(current.owned(), &mut setup);
         let lend = |code: &Code| code.clone().borrowed();
         let (collection, key, held, added) = (lend(&head), lend(&selector), lend(&current), lend(&more));
-        setup.extend(quote!(fast::detach(#collection, #key, &#held, #added, #is_append);));
-        let (function, current, more) = (fast_path(if is_append { "append" } else { "add" }), current.owned(), more.owned());
+        setup.extend(quote!(fast::detach(#collection, #key, #held, #added, #is_append);));
+        let (function, current, more) =
+            (fast_path(if is_append { "append" } else { "add" }), current.owned(), more.owned());
         let grown = self.checked(Repr::Owned, quote!(#function(#current, #more)), value.span).knowing(self.fact(value));
         let grown = self.named(grown, &mut setup);
         Some((setup, vec![head, selector, grown]))
@@ -144,8 +152,11 @@ impl<'p> Emitter<'_, 'p> {
         };
         // On a collection of the other kind the call means something else, and would leave the slot empty.
         let other_kind = if args.len() == 3 { Types::MAP } else { Types::ARRAY };
-        let grown = selector.filter(|_| !receiver.may_be(other_kind)).and_then(|selector| self.growth_in_slot(head, selector, value));
-        let (setup, mut operands) = grown.unwrap_or_else(|| self.operands([head].into_iter().chain(selector).chain([value]), keep));
+        let grown = selector
+            .filter(|_| !receiver.may_be(other_kind))
+            .and_then(|selector| self.growth_in_slot(head, selector, value));
+        let (setup, mut operands) =
+            grown.unwrap_or_else(|| self.operands([head].into_iter().chain(selector).chain([value]), keep));
         let (target, value) = (operands.remove(0).borrowed(), operands.pop()?);
         let selector = operands.pop().map(if args.len() == 3 { Code::index } else { Code::borrowed }).into_iter();
         let is_lent = keep && value.is_moved();

@@ -14,9 +14,8 @@ pub fn fold(program: &mut Program) {
         let folded = match &expr.node {
             Node::Vector(items) => constants(items).map(Val::vector).map(Node::Const),
             Node::CallBuiltin(list, items) if list.name == "list" => constants(items).map(Val::list).map(Node::Const),
-            Node::Map(items) if items.len() > PIECE => {
-                constants(items).and_then(|items| builtin("#list-to-map", vec![Expr::new(Node::Const(Val::list(items)), span)]))
-            }
+            Node::Map(items) if items.len() > PIECE => constants(items)
+                .and_then(|items| builtin("#list-to-map", vec![Expr::new(Node::Const(Val::list(items)), span)])),
             _ => None,
         };
         let pieces = |items: &[Expr], make: &dyn Fn(Vec<Expr>) -> Node| {
@@ -26,7 +25,9 @@ pub fn fold(program: &mut Program) {
         let folded = folded.or_else(|| match &expr.node {
             Node::Vector(items) => pieces(items, &Node::Vector),
             Node::Map(items) => pieces(items, &Node::Map),
-            Node::CallBuiltin(it, items) if matches!(it.name, "list" | "array") => pieces(items, &|items| Node::CallBuiltin(it, items)),
+            Node::CallBuiltin(it, items) if matches!(it.name, "list" | "array") => {
+                pieces(items, &|items| Node::CallBuiltin(it, items))
+            }
             _ => None,
         });
         if let Some(node) = folded {

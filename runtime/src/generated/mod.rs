@@ -55,6 +55,12 @@ impl Val {
         if self.is_small() { self.known_small() as f64 } else { self.known_double() }
     }
 
+    /// Whether two values are equal, given that at least one equals nothing but its own word.
+    #[inline(always)]
+    pub fn same_as(&self, other: Ref) -> bool {
+        self.is(&other)
+    }
+
     /// Reads a cell.
     #[inline(always)]
     pub fn load(&self) -> Val {

@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 pub(crate) use builtin::builtins;
 pub use builtin::{Builtin, Effect, Run};
 pub use convert::{Arguments, Parameter, Returned};
-pub use sequence::{Collector, detached};
+pub use sequence::Collector;
 pub use sort::sort_by_keys;
 
 use crate::value::{Ref, Val};

@@ -174,18 +174,6 @@ pub(crate) fn empty(who: &str, collection: &Val) -> Fault {
     Fault::new(Kind::Index, format!("`{who}` needs an item, but this {} is empty", collection.type_name()))
 }
 
-/// A list or vector as it is, a copy of an array, and `None` for any other value.
-///
-/// An operation with a callback sees the items that its receiver had at the start. A loop that stands for one must
-/// therefore walk this value, and give it to [`Collector`] and [`super::sort_by_keys`].
-#[inline]
-pub fn detached(receiver: &Val) -> Option<Val> {
-    match Shape::of(receiver)? {
-        Shape::Array => Sequence::of(receiver).map(|items| Shape::Array.copy(items.iter())),
-        _ => Some(receiver.clone()),
-    }
-}
-
 /// Builds a collection of the same type as another, from front to back.
 pub struct Collector(Builder);
 

@@ -100,7 +100,9 @@ impl Signature {
     #[inline(always)]
     pub fn arguments<const N: usize>(&self, name: &str, args: &mut [Val]) -> Outcome<[Val; N]> {
         if self.required + self.optional == N && (self.required..=N).contains(&args.len()) {
-            return Ok(std::array::from_fn(|index| if let Some(arg) = args.get_mut(index) { arg.take() } else { Val::UNBOUND }));
+            return Ok(std::array::from_fn(|index| {
+                if let Some(arg) = args.get_mut(index) { arg.take() } else { Val::UNBOUND }
+            }));
         }
         let mut slots = [Val::UNBOUND; N];
         self.bind(name, args, &mut slots).map(|()| slots)

@@ -51,14 +51,14 @@ const WORTH_DETACHING: usize = 16;
 /// Empties the slot of a map or an array that holds a vector or a string, so that the value can grow in place. The
 /// caller must store the grown value there at once.
 #[inline]
-pub fn detach(collection: Ref, key: Ref, current: &Val, more: Ref, is_append: bool) {
+pub fn detach(collection: Ref, key: Ref, current: Ref, more: Ref, is_append: bool) {
     let length = match (current.as_vector(), current.as_str()) {
         (Some(items), _) if !more.is_map() && (is_append || more.is_vector() || more.is_list()) => items.len(),
         (_, Some(text)) if !is_append && more.is_string() => text.len() / size_of::<Val>(),
         _ => 0,
     };
     if length >= WORTH_DETACHING && collection.is_local() {
-        empty_slot(collection, key, current);
+        empty_slot(collection, key, &current);
     }
 }
 

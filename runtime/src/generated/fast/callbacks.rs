@@ -47,7 +47,9 @@ pub fn filter(receiver: Ref, callback: Ref, mut test: impl FnMut(Ref) -> Outcome
 #[inline(always)]
 pub fn reduce(receiver: Ref, callback: Ref, initial: Val, mut function: impl FnMut(Val, Ref) -> Outcome) -> Outcome {
     let walked = walked(receiver);
-    let Some(items) = Items::of(walked.by_ref()) else { return in_general(receiver, "reduce", callback, Some(initial)) };
+    let Some(items) = Items::of(walked.by_ref()) else {
+        return in_general(receiver, "reduce", callback, Some(initial));
+    };
     let mut accumulator = initial;
     for item in items {
         accumulator = function(accumulator, item)?;

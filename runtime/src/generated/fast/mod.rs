@@ -133,25 +133,6 @@ impl Operand for i64 {
     }
 }
 
-impl Operand for i128 {
-    type Word = Val;
-
-    #[inline(always)]
-    fn word(self) -> Val {
-        Val::wide(self)
-    }
-
-    #[inline(always)]
-    fn position(&self) -> i64 {
-        i64::try_from(*self).unwrap_or(i64::MAX)
-    }
-
-    #[inline(always)]
-    fn double(&self) -> Option<f64> {
-        Some(*self as f64)
-    }
-}
-
 impl Operand for f64 {
     type Word = Val;
 

@@ -35,7 +35,7 @@ pub(super) fn is_descending(who: &str, order: Option<&Val>) -> Outcome<bool> {
     }
 }
 
-/// Finishes `:sort-by`, given the key of each item of a [`super::detached`] receiver.
+/// Finishes `:sort-by`, given the key of each item of a list or vector.
 pub fn sort_by_keys(receiver: &Val, keys: Vec<Val>, descending: bool) -> Outcome {
     sort_keyed(Sequence::receiver(":sort-by", receiver)?, &keys, descending)
 }

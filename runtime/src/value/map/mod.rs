@@ -77,7 +77,8 @@ impl Map {
     pub fn insert(&self, key: &Val, mut value: Val) -> Outcome<()> {
         self.header.admit(key);
         self.header.admit(&value);
-        let replace = |table: &mut Table| table.value_at(table.find_atom(key)?).map(|old| std::mem::swap(old, &mut value));
+        let replace =
+            |table: &mut Table| table.value_at(table.find_atom(key)?).map(|old| std::mem::swap(old, &mut value));
         if key.is_atom() && self.with(replace).is_some() {
             return Ok(());
         }

@@ -17,7 +17,11 @@ use crate::cache::{Cache, Key, Shelf, Workshop};
 use crate::failure::{Context, Problem, Result};
 use crate::files;
 
-const OPTIMISED: &[&str] = &["-Copt-level=3", "-Ccodegen-units=1", "-Cstrip=symbols"];
+const OPTIMISED: &[&str] = &["-Copt-level=3", "-Cstrip=symbols"];
+/// From this many bytes of Rust on, its modules are optimised in parallel.
+const LARGE: usize = 100_000;
+const WHOLE: &[&str] = &["-Ccodegen-units=1"];
+const IN_PARALLEL: &[&str] = &["-Ccodegen-units=64", "-Clto=off"];
 const DEBUG: &[&str] = &["-Copt-level=0", "-Cdebuginfo=2", "-Cdebug-assertions=off"];
 const ALWAYS: &[&str] = &["--crate-name=script", "--edition", project::EDITION, "-Cpanic=abort", "--cap-lints=allow"];
 
@@ -64,6 +68,7 @@ pub fn compile(rust: &str, options: Options, toolchain: &Toolchain, cache: &Cach
     let runtime = Runtime::new(toolchain, target);
     let mut rustc = toolchain.rustc();
     rustc.args(ALWAYS).args(if options.debug { DEBUG } else { OPTIMISED }).args(["--target", target]);
+    rustc.args(if rust.len() < LARGE { WHOLE } else { IN_PARALLEL });
     rustc.args(linker(target).map(|linker| joined("-Clinker=", &linker)));
 
     let key = Key::of((rust, runtime.key(), rustc.get_args().collect::<Vec<_>>()));
