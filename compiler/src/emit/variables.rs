@@ -28,6 +28,10 @@ impl<'p> Emitter<'_, 'p> {
         }
     }
 
+    fn holds_numbers(&self, variable: VarId) -> bool {
+        self.analysis.facts.variable(variable).is_seldom_counted()
+    }
+
     pub fn read(&mut self, variable: VarId, is_last_use: bool) -> Code {
         let storage = self.storage(variable);
         if let Storage::Function(function) = storage {
@@ -37,6 +41,7 @@ impl<'p> Emitter<'_, 'p> {
         let mut code = match storage {
             Storage::Local(Repr::Owned) => Code::place(quote!(#name), is_last_use),
             Storage::Local(repr) => Code::new(*repr, quote!(#name)).stable(),
+            Storage::Cell if self.holds_numbers(variable) => Code::new(Repr::Owned, quote!(#name.load_number())),
             Storage::Cell => Code::new(Repr::Owned, quote!(#name.load())),
             Storage::GlobalCell => Code::new(Repr::Owned, quote!(#name.get().load())),
             Storage::Global(Repr::Borrowed) => Code::new(Repr::Borrowed, quote!(#name.get())).stable(),
@@ -107,6 +112,7 @@ impl<'p> Emitter<'_, 'p> {
     fn write(&mut self, variable: VarId, value: Code) -> TokenStream {
         let name = self.name_of(variable);
         match self.storage(variable) {
+            Storage::Cell if self.holds_numbers(variable) => quote!(#name.store_number(#value);),
             Storage::Cell => quote!(#name.store(#value);),
             Storage::GlobalCell => quote!(#name.get().store(#value);),
             Storage::Global(_) => quote!(#name.set(#value);),
@@ -160,7 +166,7 @@ impl<'p> Emitter<'_, 'p> {
         };
         let fact = self.fact(value);
         let can_grow =
-            fact.may_be(Types::STRING.or(Types::VECTOR)) || fact.may_be(Types::INT) && !fact.range.fits_i64();
+            fact.may_be(Types::STRING.or(Types::VECTOR)) || update == "multiply_by" && !fact.range.is_bounded();
         if !self.is_hot
             || !can_grow
             || !matches!(current.node, Node::Get(it) if it == variable)

@@ -74,6 +74,32 @@ impl Val {
             cell.set(value);
         }
     }
+
+    /// Reads a cell whose value is seldom counted.
+    #[inline(always)]
+    pub fn load_number(&self) -> Val {
+        if let Some(value) = self.by_ref().cell_immediate() { value.owned() } else { load_in_general(self.by_ref()) }
+    }
+
+    /// Writes such a cell.
+    #[inline(always)]
+    pub fn store_number(&self, mut value: Val) {
+        if self.by_ref().replace_cell_immediate(&mut value).is_none() {
+            store_in_general(self.by_ref(), value);
+        }
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn load_in_general(cell: Ref) -> Val {
+    cell.load()
+}
+
+#[cold]
+#[inline(never)]
+fn store_in_general(cell: Ref, value: Val) {
+    Val::store(&cell, value);
 }
 
 #[cold]

@@ -20,6 +20,7 @@ impl Cell {
     #[inline(always)]
     pub fn get(&self) -> Val {
         if self.header.is_shared() {
+            std::hint::cold_path();
             return self.get_shared();
         }
         // SAFETY: no other thread reaches the cell, and cloning does not come back in.
@@ -36,6 +37,7 @@ impl Cell {
     #[inline(always)]
     pub fn set(&self, value: Val) {
         if self.header.is_shared() {
+            std::hint::cold_path();
             return self.set_shared(value);
         }
         // SAFETY: no other thread reaches the cell, and the old value is dropped afterwards.
@@ -79,6 +81,22 @@ impl Cell {
 }
 
 impl<'a> Ref<'a> {
+    /// The value of a cell that is not shared, if that value is not counted.
+    #[inline(always)]
+    pub fn cell_immediate(self) -> Option<Ref<'static>> {
+        // SAFETY: no other thread reaches the cell.
+        unsafe { (*self.local_block::<Cell>(Kind::Cell)?.value.get()).as_immediate() }
+    }
+
+    /// Takes the value in place of one that [`Self::cell_immediate`] would find.
+    #[inline(always)]
+    pub fn replace_cell_immediate(self, value: &mut Val) -> Option<()> {
+        self.cell_immediate()?;
+        // SAFETY: no other thread reaches the cell, and its old value needs no dropping.
+        unsafe { self.local_block::<Cell>(Kind::Cell)?.value.get().write(value.take()) };
+        Some(())
+    }
+
     #[inline(always)]
     pub fn cell(self) -> Option<&'a Cell> {
         self.block()

@@ -1,5 +1,8 @@
 //! From the core IR to Rust: every pass, in order.
 
+#[cfg(test)]
+mod tests;
+
 use proc_macro2::TokenStream;
 use quote::quote;
 use semblance_runtime::__private::ir::{Expr, Node, Program, Usage};
