@@ -89,6 +89,10 @@ impl Array {
 
     /// Says whether there is such an item. A negative index counts from the end.
     pub fn set(&self, index: i64, mut value: Val) -> bool {
+        // A store that fails must leave the storage as it is, since compiled code relies on it.
+        if self.header.kind() != Kind::Array && position_in(self.len(), index).is_none() {
+            return false;
+        }
         self.make_room_for(&value);
         self.with(|items| {
             let Some(position) = position_in(items.len(), index) else { return false };
