@@ -41,3 +41,85 @@ pub fn sem(input: TokenStream) -> TokenStream {
 pub fn include_sem(input: TokenStream) -> TokenStream {
     compiler::include_sem(input.into()).into()
 }
+
+mod derive;
+mod names;
+mod object;
+
+/// Implements `IntoValue`, for the type and so for references to it.
+///
+/// | Rust | Semblance |
+/// |---|---|
+/// | `User { first_name: "Ada" }` | `{:first-name "Ada"}` |
+/// | `Point(1, 2)` | `[1 2]` |
+/// | `Meters(5)` | `5` |
+/// | `Marker` | `NIL` |
+/// | `Shape::NotDrawn` | `:not-drawn` |
+/// | `Shape::Circle(2)` | `[:circle 2]` |
+/// | `Shape::Box { width: 3 }` | `[:box {:width 3}]` |
+///
+/// ```
+/// #[derive(semblance_macros::IntoValue)]
+/// struct User {
+///     first_name: &'static str,
+/// }
+///
+/// let user = semblance_runtime::Value::new(&User { first_name: "Ada" });
+/// assert_eq!(format!("{user:?}"), r#"{:first-name "Ada"}"#);
+/// ```
+#[proc_macro_derive(IntoValue)]
+pub fn derive_into_value(item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    derive::into_value(&syn::parse_macro_input!(item)).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// Implements `FromValue`, for the shapes that [`IntoValue`] gives.
+///
+/// A list or an array serves for a vector. A map may have more keys than the struct has fields, and may lack those of
+/// `Option` fields.
+///
+/// ```
+/// #[derive(Debug, PartialEq, semblance_macros::FromValue)]
+/// enum Level {
+///     Low,
+///     VeryHigh,
+/// }
+///
+/// assert_eq!(semblance_runtime::Value::keyword("very-high").to::<Level>()?, Level::VeryHigh);
+/// # Ok::<(), semblance_runtime::Error>(())
+/// ```
+#[proc_macro_derive(FromValue)]
+pub fn derive_from_value(item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    derive::from_value(&syn::parse_macro_input!(item)).unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// Lets scripts call the methods of an `impl` block, as `(object :method args…)`.
+///
+/// Every method of the block that takes `&self` or `&mut self` is offered under its name in kebab case, whether or not
+/// it is `pub`. Parameters and results are as for `Value::function`. A result may also borrow from the object, and a
+/// method that returns its receiver as `&Self` or `&mut Self` gives the same object. The type must be `Send + Sync`,
+/// and can have one such block.
+///
+/// ```
+/// use semblance_runtime::Value;
+///
+/// struct Counter(i64);
+///
+/// #[semblance_macros::object]
+/// impl Counter {
+///     fn add_on(&mut self, amount: i64) -> i64 {
+///         self.0 += amount;
+///         self.0
+///     }
+/// }
+///
+/// let counter = Value::object(Counter(40));
+/// counter.call((Value::keyword("add-on"), 2))?;
+/// assert_eq!(counter.with_object(|counter: &Counter| counter.0)?, 42);
+/// # Ok::<(), semblance_runtime::Error>(())
+/// ```
+#[proc_macro_attribute]
+pub fn object(options: proc_macro::TokenStream, item: proc_macro::TokenStream) -> proc_macro::TokenStream {
+    let mut output = proc_macro2::TokenStream::from(item);
+    output.extend(object::expand(&options.into(), output.clone()).unwrap_or_else(syn::Error::into_compile_error));
+    output.into()
+}

@@ -8,7 +8,7 @@ use crate::unwind;
 use crate::value::{Keyword, Shared, Val};
 
 /// A message that is this long takes no more steps of a path into nested data.
-const LONGEST_PATH: usize = 400;
+const LONGEST_PATH: usize = 300;
 
 /// An error that a script did not catch, or a conversion that failed.
 ///
@@ -115,6 +115,9 @@ impl Error {
             let joint = if std::mem::replace(&mut self.0.has_path, true) { " of" } else { ", in" };
             // Writing to a string cannot fail.
             let _ = write!(self.edit().message, "{joint} {part}");
+            if self.message().len() >= LONGEST_PATH {
+                self.edit().message += " ...";
+            }
         }
         self
     }

@@ -10,6 +10,8 @@ mod error;
 mod function;
 mod object;
 mod scalars;
+#[cfg(feature = "serde")]
+mod serde;
 mod value;
 
 pub use arguments::Arguments;

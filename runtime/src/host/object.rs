@@ -47,6 +47,18 @@ impl Method {
     pub fn writing<T: Object>(this: &Val, method: impl FnOnce(&mut T) -> Outcome) -> Outcome {
         Instance::of(this)?.write(method)?
     }
+
+    /// The result of a method that returns a reference to its own type, which must be its receiver.
+    pub fn chained<T: Object>(this: &Val, receiver: *const T, result: &T, name: &str) -> Outcome {
+        if std::ptr::eq(receiver, result) {
+            return Ok(this.clone());
+        }
+        Err(Error::new(
+            RUST,
+            format!("`{name}` returned a reference that is not its receiver, which no script can hold"),
+        )
+        .into())
+    }
 }
 
 impl Value {

@@ -1,0 +1,150 @@
+//! `#[object]`, which lets scripts call the methods of an `impl` block.
+
+use proc_macro2::{Group, Span, TokenStream, TokenTree};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{
+    Error, FnArg, GenericParam, Ident, ImplItem, ImplItemFn, Item, ItemImpl, Result, ReturnType, Signature, Type,
+};
+
+use crate::names::{kebab_case, keywords};
+
+/// What goes beside the block, which stays as it is.
+pub fn expand(options: &TokenStream, item: TokenStream) -> Result<TokenStream> {
+    if !options.is_empty() {
+        return Err(Error::new_spanned(options, "`#[object]` takes no options"));
+    }
+    let Item::Impl(block @ ItemImpl { trait_: None, .. }) = syn::parse2(item)? else {
+        let message = "`#[object]` goes on a type's own `impl` block, as in `#[object] impl Counter { … }`";
+        return Err(Error::new(Span::call_site(), message));
+    };
+    let type_name = kebab_case(name_of(&block.self_ty)?);
+    let methods: Vec<&ImplItemFn> = (block.items.iter())
+        .filter_map(|item| if let ImplItem::Fn(function) = item { Some(function) } else { None })
+        .filter(|function| function.sig.receiver().is_some())
+        .collect();
+    let names = keywords(methods.iter().map(|method| &method.sig.ident))?;
+    let entries = methods.iter().zip(&names).map(|(method, name)| entry(method, name)).collect::<Result<Vec<_>>>()?;
+
+    let (object, mut generics) = (&block.self_ty, block.generics.clone());
+    if !generics.params.is_empty() {
+        let shareable = syn::parse_quote!(Self: ::core::marker::Send + ::core::marker::Sync + 'static);
+        generics.make_where_clause().predicates.push(shareable);
+    }
+    let (parameters, _, bounds) = generics.split_for_impl();
+    Ok(quote! {
+        #[automatically_derived]
+        impl #parameters ::semblance_runtime::Object for #object #bounds {
+            const TYPE_NAME: &'static str = #type_name;
+            const METHODS: &'static [::semblance_runtime::__private::host::Method] = &[#(#entries),*];
+        }
+    })
+}
+
+fn name_of(object: &Type) -> Result<&Ident> {
+    match object {
+        Type::Group(group) => name_of(&group.elem),
+        Type::Path(path) if let Some(last) = path.path.segments.last() => Ok(&last.ident),
+        _ => Err(Error::new_spanned(object, "`#[object]` needs a struct or an enum")),
+    }
+}
+
+fn refusal(place: impl ToTokens, what: &str) -> Error {
+    Error::new_spanned(place, format!("scripts cannot call a method that {what}; move it to another `impl` block"))
+}
+
+fn check(signature: &Signature) -> Result<()> {
+    if let Some(keyword) = signature.asyncness {
+        return Err(refusal(keyword, "is async"));
+    }
+    if let Some(keyword) = signature.unsafety {
+        return Err(refusal(keyword, "is unsafe"));
+    }
+    match signature.generics.params.iter().find(|parameter| !matches!(parameter, GenericParam::Lifetime(_))) {
+        Some(parameter) => Err(refusal(parameter, "is generic")),
+        None => Ok(()),
+    }
+}
+
+/// Whether it is `&Self` or `&mut Self`.
+fn borrows_self(borrow: &Type) -> bool {
+    matches!(borrow, Type::Reference(to) if matches!(&*to.elem, Type::Path(name) if name.path.is_ident("Self")))
+}
+
+/// The `Method` that converts the arguments, borrows the object, calls the method and converts its result.
+fn entry(method: &ImplItemFn, keyword: &str) -> Result<TokenStream> {
+    let signature = &method.sig;
+    check(signature)?;
+    let host = quote!(::semblance_runtime::__private::host);
+    let mut borrow = quote!(reading);
+    let mut types = Vec::new();
+    for input in &signature.inputs {
+        match input {
+            FnArg::Receiver(receiver) => match &*receiver.ty {
+                Type::Reference(to) if to.mutability.is_some() => borrow = quote!(writing),
+                Type::Reference(_) => {}
+                _ => return Err(refusal(receiver, "takes neither `&self` nor `&mut self`")),
+            },
+            FnArg::Typed(typed) if matches!(*typed.ty, Type::ImplTrait(_)) => {
+                return Err(refusal(&typed.ty, "is generic"));
+            }
+            FnArg::Typed(typed) => types.push(&typed.ty),
+        }
+    }
+
+    let (name, label) = (&signature.ident, format!(":{keyword}"));
+    let arguments: Vec<_> = (0..types.len()).map(|index| format_ident!("argument_{index}")).collect();
+    let call = quote!(Self::#name(receiver, #(#arguments),*));
+    let result = match &signature.output {
+        // A method that gives back its receiver lets calls be chained.
+        ReturnType::Type(_, result) if borrows_self(result) => quote! {
+            #host::Method::chained(this, ::core::ptr::from_ref::<Self>(receiver), #call, #label)
+        },
+        ReturnType::Type(_, result) => quote_spanned! {located(result)=>
+            ::semblance_runtime::__private::host::Returned::into_outcome(#call)
+        },
+        ReturnType::Default => quote!({ #call; #host::Returned::into_outcome(()) }),
+    };
+    let mut body = quote!(#host::Method::#borrow::<Self>(this, |receiver| #result));
+    for (index, (argument, parameter)) in arguments.iter().zip(types).enumerate().rev() {
+        let elided = without_lifetimes(parameter.to_token_stream());
+        body = quote! {
+            <#elided as #host::Parameter<_>>::pass(
+                #argument,
+                #host::Position { function: #label, index: #index },
+                |#argument| #body,
+            )
+        };
+    }
+    let conditions = method.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
+    Ok(quote! {
+        #(#conditions)*
+        #host::Method::new(#keyword, |this, arguments| {
+            let [#(#arguments),*] = #host::exactly(#label, arguments)?;
+            #body
+        })
+    })
+}
+
+/// Puts rustc's complaint about a type on that type.
+fn located(written: &Type) -> Span {
+    Span::call_site().located_at(written.span())
+}
+
+/// A type with `'_` for each lifetime, since those of a method are not in scope beside it.
+fn without_lifetimes(tokens: TokenStream) -> TokenStream {
+    let mut after_tick = false;
+    let elide = |token: TokenTree| {
+        let is_tick = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '\'');
+        match (std::mem::replace(&mut after_tick, is_tick), token) {
+            (true, TokenTree::Ident(name)) if name != "static" => Ident::new("_", name.span()).into(),
+            (_, TokenTree::Group(group)) => {
+                let mut elided = Group::new(group.delimiter(), without_lifetimes(group.stream()));
+                elided.set_span(group.span());
+                elided.into()
+            }
+            (_, other) => other,
+        }
+    };
+    tokens.into_iter().map(elide).collect()
+}
