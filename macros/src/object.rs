@@ -24,7 +24,13 @@ pub fn expand(options: &TokenStream, item: TokenStream) -> Result<TokenStream> {
         .filter(|function| function.sig.receiver().is_some())
         .collect();
     let names = keywords(methods.iter().map(|method| &method.sig.ident))?;
-    let entries = methods.iter().zip(&names).map(|(method, name)| entry(method, name)).collect::<Result<Vec<_>>>()?;
+    let (mut entries, mut refusals) = (Vec::new(), TokenStream::new());
+    for (method, name) in methods.iter().zip(&names) {
+        match entry(method, name) {
+            Ok(entry) => entries.push(entry),
+            Err(refusal) => refusals.extend(refusal.into_compile_error()),
+        }
+    }
 
     let (object, mut generics) = (&block.self_ty, block.generics.clone());
     if !generics.params.is_empty() {
@@ -33,6 +39,8 @@ pub fn expand(options: &TokenStream, item: TokenStream) -> Result<TokenStream> {
     }
     let (parameters, _, bounds) = generics.split_for_impl();
     Ok(quote! {
+        #refusals
+
         #[automatically_derived]
         impl #parameters ::semblance_runtime::Object for #object #bounds {
             const TYPE_NAME: &'static str = #type_name;

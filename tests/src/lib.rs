@@ -13,3 +13,7 @@ pub use reported::{Reported, reported_in};
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/inline.md")]
 struct InlinePage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/values.md")]
+struct ValuesPage;
