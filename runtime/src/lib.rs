@@ -20,6 +20,7 @@ macro_rules! private_modules {
 }
 
 mod diagnostic;
+mod engine;
 mod eval;
 mod exports;
 mod fault;
@@ -33,17 +34,21 @@ mod limits;
 mod ops;
 mod output;
 mod program;
+mod sandbox;
 mod source;
 mod stack;
 mod syntax;
 mod unwind;
 mod value;
 
+pub use engine::Engine;
 pub use host::{Arguments, Error, FromValue, HostFunction, IntoValue, Object, Value};
 pub use num_bigint::BigInt;
+pub use sandbox::Capability;
 
 private_modules! {
     diagnostic
+    engine
     eval
     exports
     fault
@@ -56,6 +61,7 @@ private_modules! {
     ops
     output
     program
+    sandbox
     source
     stack
     syntax

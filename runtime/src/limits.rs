@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use crate::fault::{Fault, Kind, Outcome};
+use crate::sandbox;
 
 /// Brackets within brackets, in source text or in what a macro gives.
 pub const MAX_NESTING: usize = 10_000;
@@ -30,21 +31,24 @@ pub const MAX_FUTURE_THREADS: usize = 1024;
 
 /// Requests from this size up are tried before they are relied on.
 const PROBED_BYTES: usize = 16 << 20;
+/// Requests from this size up are held against an engine's limit beforehand. Smaller ones are metered afterwards.
+const LARGE_BYTES: usize = 64 << 10;
 
 /// Checks that a collection of this many items may be made. Call it before any size that a program chooses.
 #[inline]
 pub fn reserve(items: usize, item_bytes: usize) -> Outcome<()> {
     let bytes = items.saturating_mul(item_bytes);
-    if bytes >= PROBED_BYTES { reserve_large(items, bytes) } else { spend(items / 16) }
+    if bytes >= LARGE_BYTES { reserve_large(items, bytes) } else { spend(items / 16) }
 }
 
 #[cold]
 fn reserve_large(items: usize, bytes: usize) -> Outcome<()> {
+    afford(bytes)?;
     if items > MAX_ITEMS {
         return Err(Fault::new(Kind::Limit, format!("a collection or string holds at most {MAX_ITEMS} items")));
     }
     spend(items / 16)?;
-    if crate::value::can_allocate(bytes) {
+    if bytes < PROBED_BYTES || crate::value::can_allocate(bytes) {
         return Ok(());
     }
     Err(Fault::new(Kind::Limit, format!("there is not enough memory for {items} items")))
@@ -64,6 +68,8 @@ const UNLIMITED: i64 = i64::MAX;
 
 thread_local! {
     static FUEL: Cell<i64> = const { Cell::new(UNLIMITED) };
+    /// In an engine: what [`FUEL`] was when its steps were last counted.
+    static GRANTED: Cell<i64> = const { Cell::new(0) };
 }
 
 /// Counts work: a step for each call and round of a loop, and in proportion inside a long built-in.
@@ -71,17 +77,65 @@ thread_local! {
 pub fn spend(steps: usize) -> Outcome<()> {
     let left = FUEL.get().wrapping_sub(steps as i64);
     FUEL.set(left);
-    if left < 0 { Err(out_of_fuel()) } else { Ok(()) }
+    if left < 0 { out_of_fuel() } else { Ok(()) }
 }
 
 #[cold]
 #[inline(never)]
-fn out_of_fuel() -> Fault {
+fn out_of_fuel() -> Outcome<()> {
+    if let Some(call) = sandbox::current_call() {
+        return call.renew(0);
+    }
     FUEL.set(-1);
-    Fault::fatal(Kind::Limit, "the computation ran past its limit of steps")
+    Err(Fault::fatal(Kind::Limit, "the computation ran past its limit of steps"))
 }
 
-/// Runs a computation that fails, in a way that it cannot catch, once it has spent this many steps.
+/// Looks at an engine's limits, and for an interrupt, without waiting for the slice of steps to end.
+pub fn review() -> Outcome<()> {
+    afford(0)
+}
+
+/// Checks that an engine's limit leaves room for this much more memory.
+pub fn afford(bytes: usize) -> Outcome<()> {
+    sandbox::current_call().map_or(Ok(()), |call| call.renew(bytes))
+}
+
+/// Makes an engine look at its limits at the next step.
+pub(crate) fn end_slice() {
+    let left = FUEL.get();
+    if left >= 0 {
+        Fuel { granted: GRANTED.get() - left - 1, left: -1 }.install();
+    }
+}
+
+/// A thread's steps. An engine hands them out in slices, and looks at its limits between two.
+#[derive(Clone, Copy)]
+pub(crate) struct Fuel {
+    granted: i64,
+    left: i64,
+}
+
+impl Fuel {
+    /// Not even work that costs nothing may be done.
+    pub const EMPTY: Self = Self::slice(-1);
+
+    pub const fn slice(steps: i64) -> Self {
+        Self { granted: steps, left: steps }
+    }
+
+    /// Gives the fuel that it replaces.
+    pub fn install(self) -> Self {
+        Self { granted: GRANTED.replace(self.granted), left: FUEL.replace(self.left) }
+    }
+
+    /// The steps that have been spent since they were last asked for.
+    pub fn take_spent() -> i64 {
+        GRANTED.replace(FUEL.get()).saturating_sub(FUEL.get())
+    }
+}
+
+/// Runs a computation that fails, in a way that it cannot catch, once it has spent this many steps. It is not for use
+/// inside an engine.
 pub fn with_fuel<R>(steps: u64, computation: impl FnOnce() -> R) -> R {
     let outer = FUEL.get();
     let granted = outer.min(steps.try_into().unwrap_or(UNLIMITED));

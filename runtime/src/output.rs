@@ -7,6 +7,7 @@ use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::fault::{Fault, Kind, Outcome};
+use crate::sandbox;
 
 const BUFFER_BYTES: usize = 64 << 10;
 
@@ -44,6 +45,9 @@ pub(crate) fn own_process() {
 
 /// Writes text in one piece, whatever other threads write.
 pub fn write(text: &str) -> Outcome<()> {
+    if let Some(printer) = sandbox::printer() {
+        return printer(text);
+    }
     let mut output = output();
     if text.len() > output.buffer.capacity() - output.buffer.len() {
         return output.send(text.as_bytes());

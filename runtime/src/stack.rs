@@ -45,6 +45,11 @@ pub fn check() -> Outcome<()> {
     if position() < FLOOR.get() { check_closely() } else { Ok(()) }
 }
 
+/// Whether this many more bytes could be used before [`check`] would fail.
+pub fn has_room(bytes: usize) -> bool {
+    check().is_ok() && position().saturating_sub(bytes) >= FLOOR.get()
+}
+
 #[cold]
 #[inline(never)]
 fn check_closely() -> Outcome<()> {

@@ -17,3 +17,7 @@ struct InlinePage;
 #[cfg(doctest)]
 #[doc = include_str!("../../docs/values.md")]
 struct ValuesPage;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/engine.md")]
+struct EnginePage;

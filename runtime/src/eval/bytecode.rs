@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::fault::Fault;
 use crate::library::Run;
 use crate::ops::Signature;
+use crate::sandbox::Sandbox;
 use crate::source::{Source, SourceHandle};
 use crate::value::{Object, Shared};
 
@@ -33,11 +34,17 @@ pub struct Routine {
     /// One for each instruction.
     pub sites: Box<[Site]>,
     pub sources: Arc<[Arc<Source>]>,
+    /// That of the engine that it was made in. It runs there, whoever calls it.
+    pub(crate) sandbox: Option<Arc<Sandbox>>,
 }
 
 impl Object for Routine {
     fn type_name(&self) -> &'static str {
         "routine"
+    }
+
+    fn extra_bytes(&self) -> usize {
+        size_of_val(&*self.code) + size_of_val(&*self.sites) + self.name.len() + self.doc.len()
     }
 }
 

@@ -133,6 +133,14 @@ impl Object for ErrorValue {
         "error"
     }
 
+    fn extra_bytes(&self) -> usize {
+        self.message.len() + size_of_val(&*self.places)
+    }
+
+    fn held(&self) -> Option<&Val> {
+        Some(&self.data)
+    }
+
     fn print(&self, out: &mut dyn Write) -> fmt::Result {
         write!(out, "#<error {:?} {}>", self.kind, self.message)
     }

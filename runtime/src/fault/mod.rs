@@ -27,6 +27,7 @@ pub enum Kind {
     Io,
     Assert,
     Limit,
+    Denied,
 }
 
 impl Kind {
@@ -44,6 +45,7 @@ impl Kind {
             Self::Io => "io",
             Self::Assert => "assert",
             Self::Limit => "limit",
+            Self::Denied => "denied",
         }
     }
 }

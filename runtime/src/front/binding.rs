@@ -312,9 +312,9 @@ impl Lowerer<'_, '_> {
         build::sequence(vec![build::declare(held, value)], chain)
     }
 
-    /// The top-level variable that stands in for a built-in that written text assigns.
+    /// The top-level variable that stands in for a built-in that written text, or an engine's, assigns.
     fn builtin_variable(&mut self, name: &str, span: Span) -> Option<VarId> {
-        self.late.is_none().then(|| self.binding_in(self.top(), &Name::new(name), span))
+        (self.late.is_none() || !self[self.top()].written).then(|| self.binding_in(self.top(), &Name::new(name), span))
     }
 
     fn assign_variable(&mut self, variable: VarId, span: Span, value: Expr) -> Expr {

@@ -1,15 +1,16 @@
 //! Lists in code: telling special forms, macro calls and function calls apart, and lowering the last.
 
+use super::forms::Special;
 use super::lookup::{End, Meaning};
 use super::lowerer::{CallSite, Checked, Fate, Lowerer, Position};
 use super::scope::{Kind, ScopeId};
 use super::{build, support};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Expr, Node};
+use crate::ir::{Expr, Node, VarId};
 use crate::library::Builtin;
 use crate::ops::Signature;
 use crate::source::Span;
-use crate::syntax::{Form, Name};
+use crate::syntax::{Form, Name, Shape};
 
 impl Lowerer<'_, '_> {
     /// Lowers a list that is not empty.
@@ -22,7 +23,7 @@ impl Lowerer<'_, '_> {
         let has_macro = meaning.variables().any(|variable| self[variable].is_macro);
         let reason = match meaning.end {
             End::Special(special) if meaning.maybe.is_empty() || !undecided => {
-                return special.lower(self, form, position);
+                return self.special_form(special, form, position);
             }
             End::Variable(variable) if has_macro && meaning.maybe.is_empty() && undecided => {
                 match self.expand_ahead(form, name, variable) {
@@ -32,11 +33,20 @@ impl Lowerer<'_, '_> {
             }
             _ if has_macro && undecided => "whether it is a macro here is known only when the call runs".to_owned(),
             End::Special(_) => "the program may have redefined it by the time the call runs".to_owned(),
-            End::Unbound if undecided && self.may_become_a_macro(&meaning) => String::new(),
+            End::Unbound if undecided && self.may_become_a_macro(name, &meaning) => String::new(),
             _ => return Ok(self.call_meaning(head, &meaning, args, span, position.fate)),
         };
         let head_value = self.read_variables(&meaning, head.span());
         Ok(self.fall_back(form, head_value, format!("`{name}` is expanded at run time: {reason}"), position.fate))
+    }
+
+    fn special_form(&mut self, special: &'static Special, form: &Form, position: Position) -> Checked {
+        // Each operand of these puts the next one a level deeper in the IR.
+        let links = if matches!(special.name, "and" | "or" | "cond" | "select") { form.operands().len() } else { 0 };
+        self.here.links += links;
+        let lowered = self.check_nesting(form.span()).and_then(|()| special.lower(self, form, position));
+        self.here.links -= links;
+        lowered
     }
 
     /// Calls whatever a form evaluates to.
@@ -57,6 +67,9 @@ impl Lowerer<'_, '_> {
 
     fn call_meaning(&mut self, head: &Form, meaning: &Meaning, args: &[Form], span: Span, fate: Fate) -> Expr {
         let Some(name) = head.as_symbol() else { return build::nil(span) };
+        if let Some((builtin, shadow)) = self.unshadowed_builtin(meaning, args.len()) {
+            return self.call_unless_shadowed(builtin, shadow, args, span);
+        }
         let callee = self.read_meaning(name, meaning, head.span());
         let args = self.operands(args);
         if let Node::Builtin(builtin) = callee.node {
@@ -86,6 +99,39 @@ impl Lowerer<'_, '_> {
             }
             _ => build::call(callee, args, span),
         }
+    }
+
+    /// A call of a built-in that nothing shadows yet, with the built-in itself in place of its name.
+    pub fn with_pinned_head(&mut self, call: &Form, name: &str) -> Option<Form> {
+        let meaning = self.meaning(call.head().filter(|head| head.as_str() == name)?, call.span());
+        let (builtin, _) = self.unshadowed_builtin(&meaning, call.operands().len())?;
+        let head = Form::new(Shape::Atom(builtin.value()), call.span());
+        Some(Form::new(Shape::List([head].into_iter().chain(call.operands().to_vec()).collect()), call.span()))
+    }
+
+    /// The built-in that a name means unless a later text binds it in an engine's top level, and that variable.
+    fn unshadowed_builtin(&self, meaning: &Meaning, arguments: usize) -> Option<(&'static Builtin, VarId)> {
+        let (End::Builtin(builtin), &[shadow]) = (meaning.end, &meaning.maybe[..]) else { return None };
+        let (binding, top) = (&self[shadow], &self[self.top()]);
+        let is_open = binding.scope == self.top() && top.frame_depth.is_some() && !top.written;
+        let is_unbound = binding.writes == 0 && !self.is_defined_by_this_text(&binding.name);
+        (is_open && is_unbound && !builtin.constant && builtin.arity.accepts(arguments)).then_some((builtin, shadow))
+    }
+
+    /// Keeps the built-in's fast path, at the price of a test.
+    fn call_unless_shadowed(&mut self, builtin: &'static Builtin, shadow: VarId, args: &[Form], span: Span) -> Expr {
+        let head = self.temporary("callee", span);
+        let unshadowed = build::unbound(span);
+        let read = build::branch(build::is_bound(shadow, span), build::get(shadow, span), unshadowed, span);
+        let mut steps = vec![build::declare(head, read)];
+        let mut values = self.operands(args);
+        for value in values.iter_mut().filter(|value| !matches!(value.node, Node::Const(_))) {
+            let held = self.temporary("argument", span);
+            steps.push(build::declare(held, std::mem::replace(value, build::get(held, span))));
+        }
+        let shadowed = build::call(build::get(head, span), values.clone(), span);
+        let direct = build::call_builtin(builtin, values, span);
+        build::sequence(steps, build::branch(build::is_bound(head, span), shadowed, direct, span))
     }
 
     fn call_builtin(&mut self, builtin: &'static Builtin, callee: Expr, args: Vec<Expr>, span: Span) -> Expr {

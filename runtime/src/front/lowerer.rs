@@ -15,6 +15,9 @@ use crate::source::Span;
 use crate::syntax::{self, Form, Name, Shape};
 use crate::{limits, stack};
 
+/// The most stack that a later pass takes for a level of the IR.
+const LEVEL_BYTES: usize = if cfg!(debug_assertions) { 1 << 10 } else { 512 };
+
 /// What becomes of a form's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Fate {
@@ -52,6 +55,8 @@ pub(super) type Checked<T = Expr> = Result<T, Box<Diagnostic>>;
 pub(super) struct Here {
     pub scope: ScopeId,
     pub nesting: usize,
+    /// The operands of the forms around it that become chains of branches.
+    pub links: usize,
     pub includes: usize,
     pub expansions: usize,
     /// The innermost macro call whose expansion this is part of.
@@ -162,13 +167,15 @@ impl<'a, 'files> Lowerer<'a, 'files> {
     }
 
     pub fn check_nesting(&mut self, span: Span) -> Checked<()> {
-        if self.here.nesting <= limits::MAX_NESTING + 1 && stack::check().is_ok() {
+        // The passes after this one recurse over the IR without a check. On a host's thread there must be room for them.
+        let levels = if self.late.is_some() { self.here.nesting + self.here.links } else { 0 };
+        if self.here.nesting <= limits::MAX_NESTING + 1 && stack::has_room(levels * LEVEL_BYTES) {
             return Ok(());
         }
         if let Some(call) = self.here.macro_call.clone() {
             self.give_up_expanding(call, ENDLESS.to_owned());
         }
-        Err(syntax::too_deep(span).into())
+        Err(syntax::too_deep(span, self.here.nesting).into())
     }
 
     pub fn operand(&mut self, form: &Form) -> Expr {

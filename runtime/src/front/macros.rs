@@ -10,7 +10,7 @@ use crate::ir::{Expr, VarId};
 use crate::source::Span;
 use crate::syntax::{Form, FormId, Name, Quoter, Shape};
 use crate::value::Val;
-use crate::{limits, ops};
+use crate::{limits, ops, sandbox};
 
 /// Why a macro call has to wait until it runs.
 pub(super) type Obstacle = String;
@@ -59,6 +59,9 @@ impl Lowerer<'_, '_> {
         }
         let args = call.operands();
         self.calls.push(CallSite { callee: variable, arguments: args.len(), span: call.span() });
+        if sandbox::is_active() {
+            return Err("an engine counts its steps".to_owned());
+        }
         if self.facts.cautious {
             return Err("what it depends on could not be settled".to_owned());
         }

@@ -28,6 +28,8 @@ builtins! {
 }
 
 fn read_form(text: &str) -> Outcome {
+    crate::limits::afford(text.len() * (syntax::FORM_BYTES / 4))?;
+    crate::limits::spend(text.len() / 4)?;
     let reading = syntax::read(text, 0);
     if let Some(error) = reading.first_error() {
         let message = format!("{} (line {}, column {} of the text)", error.message, error.span.line, error.span.column);
@@ -81,7 +83,7 @@ fn gensym() -> Val {
     Val::symbol(&if series == 0 { format!("#g{count}") } else { format!("#g{count}.{series}") })
 }
 
-pub(super) fn unbound_message(name: &str) -> String {
+pub(crate) fn unbound_message(name: &str) -> String {
     format!("`{name}` is not bound")
 }
 
@@ -117,6 +119,10 @@ impl Macro {
 impl Object for Macro {
     fn type_name(&self) -> &'static str {
         "fn"
+    }
+
+    fn held(&self) -> Option<&Val> {
+        Some(&self.function)
     }
 
     fn print(&self, out: &mut dyn fmt::Write) -> fmt::Result {

@@ -13,6 +13,7 @@ use task::Task;
 
 use crate::fault::{Fault, Kind, Outcome};
 use crate::library::builtins;
+use crate::sandbox::{self, Capability};
 use crate::value::{Object, Val};
 use crate::{output, program};
 
@@ -40,6 +41,14 @@ impl Object for Future {
     fn type_name(&self) -> &'static str {
         "future"
     }
+
+    fn extra_bytes(&self) -> usize {
+        size_of::<Task>()
+    }
+
+    fn held(&self) -> Option<&Val> {
+        self.0.result()
+    }
 }
 
 /// No code of the program's runs under these mutexes, so a panic cannot have left one half changed.
@@ -48,6 +57,7 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 fn spawn(function: &Val, args: &[Val]) -> Outcome {
+    sandbox::require(Capability::Threads)?;
     program::at_end(finish);
     let task = Task::new(function, args);
     pool::submit(Arc::clone(&task))?;
@@ -81,14 +91,21 @@ fn delay(milliseconds: f64) -> Outcome<bool> {
     // Whoever reads the output through a pipe should not have to wait for it too.
     output::flush()?;
     let duration = Duration::try_from_secs_f64(milliseconds / 1000.0).unwrap_or(Duration::MAX);
+    if sandbox::is_active() {
+        return pool::blocking(|| sandbox::sleep(duration)).map(|()| true);
+    }
     pool::blocking(|| std::thread::sleep(duration));
     Ok(true)
 }
 
-fn sync_enter() {
-    lock::enter();
+fn sync_enter() -> Outcome<()> {
+    let Some(call) = sandbox::current_call() else {
+        lock::enter();
+        return Ok(());
+    };
+    pool::blocking(|| call.sync_lock().enter())
 }
 
 fn sync_leave() {
-    lock::leave();
+    sandbox::current_call().map_or_else(lock::leave, |call| call.sync_lock().leave());
 }

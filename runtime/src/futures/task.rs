@@ -8,7 +8,8 @@ use std::time::Duration;
 
 use super::{locked, pool};
 use crate::fault::{ErrorValue, Fault, Kind, Outcome};
-use crate::limits::FUTURE_STACK_BYTES;
+use crate::limits::{self, FUTURE_STACK_BYTES};
+use crate::sandbox::{self, Call};
 use crate::value::{Shared, Val};
 use crate::{ops, output, stack, unwind};
 
@@ -21,6 +22,8 @@ pub type Ending = Result<Shared, Shared>;
 pub struct Task {
     /// The function, then its arguments.
     call: Mutex<Vec<Shared>>,
+    /// The call of an engine that started it, whose grants and limits it shares.
+    origin: Mutex<Option<Arc<Call>>>,
     runner: OnceLock<ThreadId>,
     ending: OnceLock<Ending>,
     awaited: AtomicBool,
@@ -32,7 +35,13 @@ static FAILED: Mutex<Vec<Arc<Task>>> = Mutex::new(Vec::new());
 impl Task {
     pub fn new(function: &Val, args: &[Val]) -> Arc<Self> {
         let call = Mutex::new([function].into_iter().chain(args).cloned().map(Shared::new).collect());
-        Arc::new(Self { call, runner: OnceLock::new(), ending: OnceLock::new(), awaited: AtomicBool::new(false) })
+        Arc::new(Self {
+            call,
+            origin: Mutex::new(sandbox::current_call()),
+            runner: OnceLock::new(),
+            ending: OnceLock::new(),
+            awaited: AtomicBool::new(false),
+        })
     }
 
     /// Makes this thread the one that must [run](Self::run) the task, unless there is one already.
@@ -48,10 +57,20 @@ impl Task {
         self.ending.get().is_some()
     }
 
+    /// Its value or its error, once it has ended.
+    pub fn result(&self) -> Option<&Val> {
+        self.ending.get().map(|(Ok(result) | Err(result))| &**result)
+    }
+
     pub fn run(self: &Arc<Self>) {
         let mut call: Vec<_> = std::mem::take(&mut *locked(&self.call)).into_iter().map(Shared::into_inner).collect();
-        let work =
+        let mut work =
             move || call.split_first_mut().map_or(Ok(Val::NIL), |(function, args)| ops::call(function.by_ref(), args));
+        let origin = locked(&self.origin).take();
+        let work = move || match origin {
+            Some(call) => call.run(work),
+            None => work(),
+        };
         // A panic in a host's function must not leave those who wait for the future waiting for ever.
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| unwind::isolated(work)))
             .unwrap_or_else(|_| Err(Fault::new(Kind::Value, "a Rust function panicked in this future")));
@@ -80,7 +99,8 @@ impl Task {
         // Running the task here spares a thread for each level of futures that await others.
         stack::within(FUTURE_STACK_BYTES, || self.run_if_queued());
         if let Some(ending) = self.ending.get() {
-            return Ok(ending);
+            // The limit that ended a future ends whoever shares it.
+            return limits::review().map(|()| ending);
         }
         if self.runner.get() == Some(&thread::current().id()) {
             return Err(Fault::new(Kind::Value, "a future cannot wait for itself, or for one that waits for it"));
@@ -93,6 +113,10 @@ impl Task {
             } else {
                 pool::blocking(|| thread::sleep(POLL));
             }
+        }
+        if sandbox::is_active() {
+            pool::blocking(|| sandbox::wait_until(|| self.has_ended()))?;
+            limits::review()?;
         }
         Ok(self.ending.get().unwrap_or_else(|| pool::blocking(|| self.ending.wait())))
     }

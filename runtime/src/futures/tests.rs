@@ -26,8 +26,8 @@ fn error_kind(future: &Val) -> String {
 fn many_queued_futures_take_turns_in_sync() {
     static TOTAL: AtomicI64 = AtomicI64::new(0);
     static COUNT: Code = Code::new("", |_, args| {
-        sync_enter();
-        sync_enter();
+        sync_enter().unwrap();
+        sync_enter().unwrap();
         let seen = TOTAL.load(Ordering::Relaxed);
         sync_leave();
         delay(if seen % 25_000 == 1 { 20.0 } else { 0.0 })?;

@@ -3,8 +3,8 @@
 use super::builtins;
 use super::text_builder::TextBuilder;
 use crate::fault::Outcome;
-use crate::output;
 use crate::value::Val;
+use crate::{limits, output};
 
 builtins! {
     /// Writes the values with spaces between them and no quotes around strings, and gives NIL.
@@ -31,7 +31,7 @@ fn write(values: &[Val], ending: &str) -> Outcome<TextBuilder> {
 
 fn print(values: &[Val]) -> Outcome<()> {
     match values {
-        [only] if let Some(text) = only.as_str() => output::write(text),
+        [only] if let Some(text) = only.as_str() => limits::spend(text.len() / 16).and_then(|()| output::write(text)),
         _ => write(values, "").map(drop),
     }
 }

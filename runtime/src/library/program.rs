@@ -4,6 +4,7 @@ use super::builtins;
 use super::sequence::Sequence;
 use super::text_builder::TextBuilder;
 use crate::fault::{Fault, Kind, Outcome};
+use crate::sandbox::{self, Capability};
 use crate::value::{Keyword, Ref, Val};
 use crate::{ops, program};
 
@@ -69,6 +70,7 @@ fn sys_args() -> Val {
 }
 
 fn sys_exit(status: Option<i64>) -> Outcome {
+    sandbox::require(Capability::Exit)?;
     match status.unwrap_or(0) {
         status @ 0..=255 => program::exit(status as i32),
         other => Err(Fault::new(Kind::Value, format!("`sys/exit` expects a status from 0 to 255, found {other}"))),

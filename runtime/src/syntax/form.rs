@@ -69,7 +69,33 @@ impl fmt::Display for Name {
 
 /// Cheap to clone.
 #[derive(Clone, Debug)]
-pub struct Form(Rc<(Shape, Span)>);
+pub struct Form(Rc<Parts>);
+
+#[derive(Debug)]
+struct Parts {
+    shape: Shape,
+    span: Span,
+    size: usize,
+}
+
+/// It does not recurse, since a form may be dropped where less stack is left than where it was made.
+impl Drop for Parts {
+    fn drop(&mut self) {
+        let mut pending = self.take_items();
+        while let Some(Form(item)) = pending.pop() {
+            pending.extend(Rc::into_inner(item).into_iter().flat_map(|mut parts| parts.take_items()));
+        }
+    }
+}
+
+impl Parts {
+    fn take_items(&mut self) -> Vec<Form> {
+        match &mut self.shape {
+            Shape::List(items) | Shape::Vector(items) | Shape::Map(items) => std::mem::take(items),
+            Shape::Atom(_) | Shape::Symbol(_) => Vec::new(),
+        }
+    }
+}
 
 /// Tells a form from all others, equal ones too, for as long as it lives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -86,17 +112,32 @@ pub enum Shape {
     Map(Vec<Form>),
 }
 
+impl Shape {
+    fn items(&self) -> &[Form] {
+        match self {
+            Self::List(items) | Self::Vector(items) | Self::Map(items) => items,
+            Self::Atom(_) | Self::Symbol(_) => &[],
+        }
+    }
+}
+
 impl Form {
     pub fn new(shape: Shape, span: Span) -> Self {
-        Self(Rc::new((shape, span)))
+        let size = shape.items().iter().map(Form::size).fold(1, usize::saturating_add);
+        Self(Rc::new(Parts { shape, span, size }))
+    }
+
+    /// How many forms it is made of, itself included.
+    pub fn size(&self) -> usize {
+        self.0.size
     }
 
     pub fn shape(&self) -> &Shape {
-        &self.0.0
+        &self.0.shape
     }
 
     pub fn span(&self) -> Span {
-        self.0.1
+        self.0.span
     }
 
     pub fn id(&self) -> FormId {
@@ -126,10 +167,7 @@ impl Form {
 
     /// What is between its brackets, if it has any.
     pub fn items(&self) -> &[Form] {
-        match self.shape() {
-            Shape::List(items) | Shape::Vector(items) | Shape::Map(items) => items,
-            Shape::Atom(_) | Shape::Symbol(_) => &[],
-        }
+        self.shape().items()
     }
 
     /// The symbol that a list starts with.

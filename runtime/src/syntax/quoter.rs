@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::{Form, Name, Shape};
+use super::{FORM_BYTES, Form, Name, Shape};
 use crate::fault::{Fault, Kind, Outcome};
-use crate::limits::{MAX_EXPANSION_SIZE, MAX_NESTING};
+use crate::limits::{self, MAX_EXPANSION_SIZE, MAX_NESTING};
 use crate::source::Span;
 use crate::stack;
 use crate::value::Val;
@@ -53,6 +53,7 @@ impl Quoter {
 
     pub fn quote(&mut self, form: &Form) -> Outcome {
         stack::check()?;
+        limits::spend(1)?;
         self.quoted += 1;
         let value = match form.shape() {
             Shape::Atom(value) => value.clone(),
@@ -82,19 +83,25 @@ impl Quoter {
         }
         self.unquoted = 0;
         self.made_values.clear();
-        self.form_of(value, span, 0)
+        let form = self.form_of(value, span, 0)?;
+        // What came from a form was not walked, but will be lowered once for each place that it is in.
+        limits::reserve(form.size(), FORM_BYTES)?;
+        limits::spend(form.size()).map(|()| form)
     }
 
     fn form_of(&mut self, value: &Val, span: Span, depth: usize) -> Outcome<Form> {
         self.unquoted += 1;
         if depth > MAX_NESTING || stack::check().is_err() {
-            return Err(Fault::new(Kind::Limit, super::nesting_message()));
+            return Err(Fault::new(Kind::Limit, super::nesting_message(depth)));
         }
         if self.unquoted > MAX_EXPANSION_SIZE {
             return Err(Fault::new(
                 Kind::Limit,
                 format!("code made by a program has at most {MAX_EXPANSION_SIZE} forms"),
             ));
+        }
+        if self.unquoted.is_multiple_of(1024) {
+            limits::spend(64).and_then(|()| limits::afford(self.unquoted * FORM_BYTES))?;
         }
         if let Some((_, form)) = self.origins.get(&value.word()) {
             return Ok(form.clone());

@@ -1,10 +1,10 @@
 //! Text to forms.
 
-use super::{Form, Name, Shape, number};
+use super::{Form, Name, Quoter, Shape, number};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::Span;
-use crate::value::Val;
-use crate::{limits, stack};
+use crate::value::{Shared, Val};
+use crate::{limits, ops, sandbox, stack};
 
 /// What a text holds. The forms are incomplete if any diagnostic is an error.
 pub struct Reading {
@@ -21,7 +21,8 @@ impl Reading {
 /// Reads every form of a text, which is the program's source with the given index.
 pub fn read(text: &str, source: u32) -> Reading {
     let next = Span { source, start: 0, end: 0, line: 1, column: 1 };
-    let mut reader = Reader { text, next, depth: 0, backquotes: 0, diagnostics: Vec::new() };
+    let mut reader =
+        Reader { text, next, depth: 0, backquotes: 0, macros: sandbox::read_macros(), diagnostics: Vec::new() };
     let mut forms = Vec::new();
     if let Err(error) = reader.all(&mut forms) {
         reader.diagnostics.push(*error);
@@ -39,6 +40,8 @@ struct Reader<'a> {
     depth: usize,
     /// How many backquotes are open, less the commas inside them.
     backquotes: usize,
+    /// The characters that the host has given a meaning at the start of a form, each with its function.
+    macros: Vec<(char, Shared)>,
     diagnostics: Vec<Diagnostic>,
 }
 
@@ -48,6 +51,11 @@ fn is_blank(c: char) -> bool {
 
 fn ends_word(c: char) -> bool {
     is_blank(c) || "()[]{}\";,".contains(c)
+}
+
+/// Whether a character has no meaning of its own at the start of a form, and so could start a read macro.
+pub fn is_free_prefix(c: char) -> bool {
+    !ends_word(c) && !c.is_alphanumeric() && !"'`:".contains(c)
 }
 
 fn first_character(span: Span) -> Span {
@@ -117,7 +125,7 @@ impl<'a> Reader<'a> {
     fn form(&mut self, first: char) -> Fatal<Form> {
         let start = self.next;
         if self.depth > limits::MAX_NESTING || stack::check().is_err() {
-            return Err(super::too_deep(first_character(start)).into());
+            return Err(super::too_deep(first_character(start), self.depth).into());
         }
         self.depth += 1;
         let splices = self.backquotes > 0 && self.rest().chars().nth(1).is_some_and(|c| !is_blank(c));
@@ -134,7 +142,14 @@ impl<'a> Reader<'a> {
             '@' if splices && !self.rest()[1..].starts_with([')', ']', '}']) => {
                 self.prefixed("@", "unquote-splicing", self.backquotes - 1)?
             }
-            _ => self.word(),
+            _ => match self.macros.iter().find(|(prefix, _)| *prefix == first) {
+                Some((_, function)) => {
+                    let form = self.read_macro(first, &function.clone());
+                    self.depth -= 1;
+                    return form;
+                }
+                None => self.word(),
+            },
         };
         self.depth -= 1;
         Ok(Form::new(shape, self.since(start)))
@@ -175,7 +190,25 @@ impl<'a> Reader<'a> {
         Ok(Shape::Map(items))
     }
 
+    #[inline(never)]
+    fn read_macro(&mut self, prefix: char, function: &Val) -> Fatal<Form> {
+        let start = self.next;
+        let (_, operand) = self.after_prefix(&prefix.to_string(), self.backquotes)?;
+        let (span, mut quoter) = (self.since(start), Quoter::default());
+        let value = quoter.quote(&operand).and_then(|value| ops::call(function.by_ref(), &mut [value]));
+        value.and_then(|value| quoter.unquote(&value, span)).map_err(|fault| {
+            let cause = fault.error().map_or("it leaves a block that is not its own", |error| &error.message);
+            Diagnostic::syntax(span, format!("the read macro `{prefix}` failed: {cause}")).into()
+        })
+    }
+
     fn prefixed(&mut self, prefix: &str, name: &str, backquotes: usize) -> Fatal<Shape> {
+        let (span, operand) = self.after_prefix(prefix, backquotes)?;
+        Ok(Shape::List(vec![Form::new(Shape::Symbol(Name::new(name)), span), operand]))
+    }
+
+    /// Gives the place of a prefix, and the form after it.
+    fn after_prefix(&mut self, prefix: &str, backquotes: usize) -> Fatal<(Span, Form)> {
         let start = self.next;
         self.take(prefix.len());
         let span = self.since(start);
@@ -185,7 +218,7 @@ impl<'a> Reader<'a> {
         };
         let operand = self.form(first)?;
         self.backquotes = outer;
-        Ok(Shape::List(vec![Form::new(Shape::Symbol(Name::new(name)), span), operand]))
+        Ok((span, operand))
     }
 
     fn raw_string(&mut self) -> Fatal<Shape> {

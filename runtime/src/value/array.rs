@@ -77,6 +77,14 @@ impl Array {
         self.with(|items| items.len())
     }
 
+    pub(super) fn storage_bytes(&self) -> usize {
+        self.with(|items| match items {
+            Items::Values(values) => values.storage_bytes(),
+            Items::Doubles(doubles) => doubles.storage_bytes(),
+            Items::Flags(flags) => flags.storage_bytes(),
+        })
+    }
+
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }

@@ -99,6 +99,11 @@ impl Header {
         unsafe { AtomicU32::from_ptr(self.count.get()) }
     }
 
+    /// How many values refer to the block. One that is never freed has more than can be counted.
+    pub fn references(&self) -> usize {
+        if self.tag.get() & IMMORTAL == 0 { self.atomic_count().load(Ordering::Acquire) as usize } else { usize::MAX }
+    }
+
     /// Whether the value that this was reached through is the only one.
     #[inline(always)]
     pub fn is_unique(&self) -> bool {
@@ -339,8 +344,8 @@ unsafe fn release_held(item: &Val, depth: u32) {
     }
 }
 
-/// How deep destruction recurses before it queues blocks instead.
-const MAX_DEPTH: u32 = 48;
+/// How deep destruction recurses before it queues blocks instead. It must fit in the margin of the stack guard.
+const MAX_DEPTH: u32 = if cfg!(debug_assertions) { 4 } else { 48 };
 
 /// Frees a block and releases what it holds.
 ///

@@ -51,6 +51,10 @@ impl<T> Buffer<T> {
         self.length != self.capacity
     }
 
+    pub fn storage_bytes(&self) -> usize {
+        (self.skipped + self.capacity) as usize * size_of::<T>()
+    }
+
     /// Makes room for one more item, unless that passes a limit.
     #[inline(always)]
     pub fn reserve_one(&mut self) -> Outcome<()> {

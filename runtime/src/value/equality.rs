@@ -12,6 +12,7 @@ use crate::{limits, stack};
 
 /// How deep [`Val::equals_plainly`] looks.
 const PLAIN_DEPTH: u32 = 8;
+const BYTES_PER_STEP: usize = 256;
 
 impl Val {
     /// Fails only on data that is cyclic, or too deep for the stack.
@@ -132,6 +133,9 @@ fn equal_plain_contents(left: Ref, right: Ref, depth: u32) -> Option<bool> {
 #[inline(never)]
 fn equal_contents(left: Ref, right: Ref) -> Outcome<bool> {
     if let Comparison::Decided(answer) = compare_outsides(left, right) {
+        if let Some(text) = left.as_str().filter(|text| text.len() >= BYTES_PER_STEP) {
+            limits::spend(text.len() / BYTES_PER_STEP)?;
+        }
         return Ok(answer);
     }
     stack::check()?;
@@ -142,7 +146,12 @@ fn equal_contents(left: Ref, right: Ref) -> Outcome<bool> {
     if let (Some(left), Some(right)) = (left.as_array(), right.as_array()) {
         return Ok(left.len() == right.len() && left.snapshot().equals(&right.snapshot())?);
     }
-    equal_items(left, right, Val::equals)
+    let mut compared = 0;
+    let answer = equal_items(left, right, |left, right| {
+        compared += 1;
+        left.equals(right)
+    })?;
+    limits::spend(compared / 16).map(|()| answer)
 }
 
 #[inline(never)]
@@ -150,6 +159,7 @@ fn equal_maps(left: &Map, right: &Map) -> Outcome<bool> {
     if left.len() != right.len() {
         return Ok(false);
     }
+    limits::spend(left.len() / 4)?;
     for (key, value) in left.entries() {
         match right.get(&key)? {
             Some(other) if value.equals(&other)? => {}

@@ -85,6 +85,7 @@ fn hash_contents(value: Ref, depth: u32) -> Outcome<u64> {
         View::Array(array) if depth > 0 => hash_within(&array.snapshot(), depth - 1),
         View::Array(array) => Ok(hash_word(array.len() as u64)),
         View::Map(map) if depth > 0 => map.entries().iter().try_fold(seed(), |sum, (key, value)| {
+            limits::spend(1)?;
             // A sum, because the order of entries does not matter to `=`.
             let entry = mix(mix(seed(), hash_within(key, depth - 1)?), hash_within(value, depth - 1)?);
             Ok(sum.wrapping_add(entry))
@@ -97,8 +98,12 @@ fn hash_contents(value: Ref, depth: u32) -> Outcome<u64> {
 #[inline(always)]
 fn hash_items<'a>(mut items: impl Iterator<Item = &'a Val>, kind: u64, depth: u32) -> Outcome<u64> {
     stack::check()?;
-    limits::spend(1)?;
-    items.try_fold(seed() ^ kind, |state, item| Ok(mix(state, hash_within(item, depth)?)))
+    let mut count = 0;
+    let hash = items.try_fold(seed() ^ kind, |state, item| {
+        count += 1;
+        hash_within(item, depth).map(|hash| mix(state, hash))
+    })?;
+    limits::spend(1 + count / 16).map(|()| hash)
 }
 
 fn hash_large_integer(integer: &Val) -> u64 {

@@ -8,6 +8,7 @@ use std::cell::Cell;
 use std::ptr::{self, NonNull};
 use std::sync::{Mutex, PoisonError};
 
+use super::meter;
 use crate::program::out_of_memory;
 
 pub const WORD: usize = 8;
@@ -16,6 +17,8 @@ const SIZES: usize = LARGEST_LISTED + 1;
 const CHUNK_WORDS: usize = 2048;
 /// How many blocks from other threads one thread collects before it offers them to all.
 const BATCH: u32 = 512;
+/// How many blocks a metered thread takes at a time.
+const METERED_BATCH: usize = 64;
 
 /// A free block, whose first word is the next one.
 struct Free {
@@ -54,17 +57,36 @@ thread_local! {
 
 impl Drop for Bequest {
     fn drop(&mut self) {
-        LISTS.with(|lists| {
-            for words in 0..SIZES {
-                offer(&lists.free[words], words);
-                offer(&lists.returned[words], words);
-            }
-        });
+        give_up_lists();
     }
+}
+
+/// Offers all this thread's free blocks to any thread.
+pub(super) fn give_up_lists() {
+    LISTS.with(|lists| {
+        for words in 0..SIZES {
+            offer(&lists.free[words], words);
+            offer(&lists.returned[words], words);
+            lists.returned_count[words].set(0);
+        }
+    });
+}
+
+/// The blocks of a free list that this thread owns.
+fn blocks(first: *mut Free) -> impl Iterator<Item = NonNull<Free>> {
+    // SAFETY: a block on a free list starts with the address of the next.
+    std::iter::successors(NonNull::new(first), |block| NonNull::new(unsafe { block.as_ref().next }))
 }
 
 fn offer(list: &Cell<*mut Free>, words: usize) {
     let first = list.replace(ptr::null_mut());
+    if meter::is_on() {
+        meter::charge(-((blocks(first).count() * words * WORD) as isize));
+    }
+    add_spare(first, words);
+}
+
+fn add_spare(first: *mut Free, words: usize) {
     if !first.is_null() {
         SPARE.lock().unwrap_or_else(PoisonError::into_inner)[words].push(Spare(first));
     }
@@ -99,6 +121,11 @@ fn free_list<'a>(words: usize) -> &'a Cell<*mut Free> {
 
 #[inline(never)]
 fn allocate_large(words: usize) -> NonNull<u8> {
+    meter::charge((words * WORD) as isize);
+    from_system(words)
+}
+
+fn from_system(words: usize) -> NonNull<u8> {
     // SAFETY: the size is not zero.
     NonNull::new(unsafe { alloc::alloc(layout(words)) }).unwrap_or_else(|| out_of_memory(words * WORD))
 }
@@ -114,11 +141,25 @@ fn refill(words: usize) -> NonNull<Free> {
         lists.returned[words].replace(ptr::null_mut())
     });
     let spare = || NonNull::new(SPARE.lock().unwrap_or_else(PoisonError::into_inner)[words].pop()?.0);
-    NonNull::new(returned).or_else(spare).unwrap_or_else(|| carve(words))
+    NonNull::new(returned).unwrap_or_else(|| {
+        let list = spare().unwrap_or_else(|| carve(words));
+        if meter::is_on() {
+            keep_one_batch(list, words);
+        }
+        list
+    })
+}
+
+/// Cuts a list short, and charges for what is left of it.
+fn keep_one_batch(list: NonNull<Free>, words: usize) {
+    let (count, mut last) = (1..=METERED_BATCH).zip(blocks(list.as_ptr())).last().unwrap_or((1, list));
+    // SAFETY: the list is this thread's.
+    add_spare(std::mem::replace(unsafe { &mut last.as_mut().next }, ptr::null_mut()), words);
+    meter::charge((count * words * WORD) as isize);
 }
 
 fn carve(words: usize) -> NonNull<Free> {
-    let chunk = allocate_large(CHUNK_WORDS);
+    let chunk = from_system(CHUNK_WORDS);
     let mut next = ptr::null_mut();
     for index in (0..CHUNK_WORDS / words).rev() {
         // SAFETY: the block lies inside the new chunk.
@@ -137,11 +178,20 @@ fn carve(words: usize) -> NonNull<Free> {
 pub unsafe fn free(memory: NonNull<u8>, words: usize) {
     if words > LARGEST_LISTED {
         // SAFETY: the caller's promise.
-        return unsafe { alloc::dealloc(memory.as_ptr(), layout(words)) };
+        return unsafe { free_large(memory, words) };
     }
     let block = memory.cast::<Free>();
     // SAFETY: the block is ours, and holds at least a word.
     unsafe { block.write(Free { next: free_list(words).replace(block.as_ptr()) }) };
+}
+
+/// # Safety
+/// As for [`free`].
+#[inline(never)]
+unsafe fn free_large(memory: NonNull<u8>, words: usize) {
+    meter::charge(-((words * WORD) as isize));
+    // SAFETY: the caller's promise.
+    unsafe { alloc::dealloc(memory.as_ptr(), layout(words)) }
 }
 
 /// Frees memory that another thread may have allocated.
@@ -174,6 +224,7 @@ pub unsafe fn grow(memory: NonNull<u8>, words: usize, new_words: usize) -> NonNu
     // SAFETY: the caller's promise, and the new block is the larger.
     unsafe {
         if words > LARGEST_LISTED {
+            meter::charge(((new_words - words) * WORD) as isize);
             let moved = alloc::realloc(memory.as_ptr(), layout(words), layout(new_words).size());
             return NonNull::new(moved).unwrap_or_else(|| out_of_memory(new_words * WORD));
         }

@@ -36,10 +36,18 @@ fn interned_word(kind: u64, name: &str) -> u64 {
     }
     let mut names = NAMES.write().unwrap_or_else(PoisonError::into_inner);
     // Of two names with one hash, the later takes the next free payload.
-    while *names.entry(payload).or_insert_with(|| String::leak(name.into())) != name {
+    while *names.entry(payload).or_insert_with(|| keep(name)) != name {
         payload = payload.wrapping_add(0x200);
     }
     payload | kind
+}
+
+fn keep(name: &str) -> &'static str {
+    /// For its place in the table, and the allocator's own use.
+    const OVERHEAD_BYTES: usize = 64;
+
+    crate::sandbox::charge_for_ever(name.len() + OVERHEAD_BYTES);
+    String::leak(name.into())
 }
 
 /// A keyword that can be a constant and cross threads.

@@ -9,7 +9,7 @@ use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
 use super::block::{Block, Header, Kind};
-use super::{Ref, Val};
+use super::{Ref, Val, meter};
 
 /// The range of integers that fit in the word.
 pub const SMALL_MIN: i64 = i64::MIN >> 1;
@@ -54,6 +54,17 @@ unsafe impl Block for Big {
     const KIND: Kind = Kind::Big;
 }
 
+#[inline]
+pub(super) fn digit_bytes(integer: &BigInt) -> usize {
+    integer.iter_u64_digits().len() * size_of::<u64>()
+}
+
+impl Drop for Big {
+    fn drop(&mut self) {
+        meter::charge(-(digit_bytes(&self.value) as isize));
+    }
+}
+
 impl Ref<'static> {
     /// An integer from [`SMALL_MIN`] to [`SMALL_MAX`]. Any other loses its top bit.
     #[inline(always)]
@@ -90,7 +101,10 @@ impl Val {
     pub fn big(n: BigInt) -> Self {
         match n.to_i128() {
             Some(n) => Self::wide(n),
-            None => Self::allocate(Big { header: Header::new(Kind::Big), value: n }, 0),
+            None => {
+                meter::charge(digit_bytes(&n) as isize);
+                Self::allocate(Big { header: Header::new(Kind::Big), value: n }, 0)
+            }
         }
     }
 
@@ -143,7 +157,9 @@ impl Val {
     /// Changes a big integer in place, unless another value refers to it. Says whether it did.
     pub fn update_big(&mut self, change: impl FnOnce(&mut BigInt)) -> bool {
         let Some(big) = self.unique_block::<Big>() else { return false };
+        let before = digit_bytes(&big.value);
         change(&mut big.value);
+        meter::charge(digit_bytes(&big.value) as isize - before as isize);
         if let Some(n) = big.value.to_i128() {
             *self = Self::wide(n);
         }

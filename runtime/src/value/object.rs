@@ -4,6 +4,7 @@ use std::any::{Any, TypeId};
 use std::fmt;
 
 use super::block::{Block, Header, Kind};
+use super::meter::Charge;
 use super::{Ref, Val};
 use crate::fault::{Fault, Outcome};
 
@@ -14,6 +15,16 @@ pub trait Object: Any + Send + Sync {
 
     fn print(&self, out: &mut dyn fmt::Write) -> fmt::Result {
         write!(out, "#<{}>", self.type_name())
+    }
+
+    /// The memory that it owns beyond its own size, for an engine's limit.
+    fn extra_bytes(&self) -> usize {
+        0
+    }
+
+    /// A value of the script's that it keeps alive, for an engine's limit.
+    fn held(&self) -> Option<&Val> {
+        None
     }
 
     /// Answers `(this args…)`.
@@ -28,6 +39,13 @@ pub struct Foreign {
     /// Kept beside the object, so that a downcast makes no call.
     type_id: TypeId,
     object: Box<dyn Object>,
+    charge: Charge,
+}
+
+impl Foreign {
+    pub(super) fn object_bytes(&self) -> usize {
+        self.charge.bytes()
+    }
 }
 
 // SAFETY: `repr(C)` with the header first, and the only type of its kind.
@@ -47,7 +65,8 @@ impl<'a> Ref<'a> {
 impl Val {
     pub fn object<T: Object>(object: T) -> Self {
         let (header, type_id) = (Header::new(Kind::Object), TypeId::of::<T>());
-        Self::allocate(Foreign { header, type_id, object: Box::new(object) }, 0)
+        let charge = Charge::new(size_of::<T>() + object.extra_bytes());
+        Self::allocate(Foreign { header, type_id, object: Box::new(object), charge }, 0)
     }
 
     pub fn as_object(&self) -> Option<&dyn Object> {

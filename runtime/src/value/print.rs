@@ -3,7 +3,10 @@
 use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 
+use num_bigint::BigInt;
+
 use super::{Val, View};
+use crate::limits;
 
 /// How much of a value an error message shows.
 const BRIEF_CHARACTERS: usize = 60;
@@ -137,7 +140,7 @@ impl Printed<'_> {
     fn write_simple(self, value: &Val, view: View, out: &mut dyn Write) -> fmt::Result {
         match view {
             View::Int(n) => write!(out, "{n}"),
-            View::Big => value.to_big().map_or(Ok(()), |n| write!(out, "{n}")),
+            View::Big => value.to_big().map_or(Ok(()), |n| write_big(&n, out)),
             View::Double(x) if x.is_infinite() => out.write_str(if x > 0.0 { "Infinity" } else { "-Infinity" }),
             View::Double(x) => write!(out, "{x:?}"),
             View::Bool(flag) => out.write_str(if flag { "T" } else { "F" }),
@@ -152,6 +155,15 @@ impl Printed<'_> {
             View::Internal => out.write_str(if value.is_bound() { "#<cell>" } else { "#<unbound>" }),
             _ => out.write_str("NIL"),
         }
+    }
+}
+
+/// Finding the digits takes long. Without the steps for it they are left out, and the next step fails.
+fn write_big(integer: &BigInt, out: &mut dyn Write) -> fmt::Result {
+    let words = integer.iter_u64_digits().len();
+    match limits::spend(words.saturating_mul(words) / 64) {
+        Ok(()) => write!(out, "{integer}"),
+        Err(_) => out.write_str("..."),
     }
 }
 

@@ -18,6 +18,8 @@ use variables::{Captures, Facts};
 
 use super::bytecode::{Address, Gather, Immediate, Input, NOWHERE, Op, Register, Routine, Unary, Window};
 use crate::ir::{Expr, FunctionId, Node, Program, VarId};
+use crate::library::Builtin;
+use crate::sandbox::{self, Sandbox};
 use crate::source::Source;
 use crate::value::{Shared, Val};
 
@@ -34,7 +36,8 @@ pub struct Compiled {
 }
 
 pub fn program(program: &Program) -> Compiled {
-    let unit = Unit { program, facts: Facts::of(program), sources: program.sources.as_slice().into() };
+    let sources = program.sources.as_slice().into();
+    let unit = Unit { program, facts: Facts::of(program), sources, sandbox: sandbox::current() };
     Compiler::function(&unit, program.main)
 }
 
@@ -43,6 +46,13 @@ struct Unit<'a> {
     program: &'a Program,
     facts: Facts,
     sources: Arc<[Arc<Source>]>,
+    sandbox: Option<Arc<Sandbox>>,
+}
+
+impl Unit<'_> {
+    fn value_of(&self, builtin: &'static Builtin) -> Val {
+        self.sandbox.as_ref().map_or_else(|| builtin.value(), |sandbox| sandbox.tie(builtin.value()))
+    }
 }
 
 /// What becomes of an expression's value.
@@ -97,6 +107,7 @@ impl<'a> Compiler<'a> {
             code,
             sites,
             sources: unit.sources.clone(),
+            sandbox: unit.sandbox.clone(),
         };
         Compiled { captures: compiler.captures.after(Val::object(routine)) }
     }
@@ -121,7 +132,7 @@ impl<'a> Compiler<'a> {
         let top = self.top;
         match &expr.node {
             Node::Const(value) => self.constant(value, target),
-            Node::Builtin(builtin) => self.constant(&builtin.value(), target),
+            Node::Builtin(builtin) => self.constant(&self.unit.value_of(builtin), target),
             Node::Get(variable) => self.get(*variable, target),
             Node::IsBound(_) => self.truth_value(expr, target),
             Node::CellOf(variable) => self.cell_of(*variable, target),

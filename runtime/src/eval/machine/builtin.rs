@@ -27,7 +27,7 @@ pub fn binary(op: &Binary, registers: &mut [Val], context: Context) -> Outcome<(
 }
 
 /// Stores what is made of a window, which is left empty.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn gather(op: &Gather, registers: &mut [Val], make: impl FnOnce(&mut [Val]) -> Outcome) -> Outcome<()> {
     let operands = &mut registers[op.from.range()];
     let result = make(operands);

@@ -2,12 +2,14 @@
 
 use std::cell::RefCell;
 use std::mem::ManuallyDrop;
+use std::sync::Arc;
 
 use super::execute;
 use super::registers::clear;
 use crate::eval::bytecode::{Routine, Window};
 use crate::fault::Outcome;
 use crate::ops;
+use crate::value::meter::Charge;
 use crate::value::{Code, Description, Ref, Val};
 
 /// The code of every closure that the evaluator makes.
@@ -24,7 +26,7 @@ thread_local! {
     static CHUNKS: RefCell<Vec<Vec<Val>>> = const { RefCell::new(Vec::new()) };
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn routine(captures: &[Val]) -> &Routine {
     captures[0].downcast().expect("a closure's first capture is its routine")
 }
@@ -35,6 +37,14 @@ fn describe(captures: &[Val]) -> Description<'_> {
 }
 
 fn enter(this: Ref, args: &mut [Val]) -> Outcome {
+    match &routine(this.captures()).sandbox {
+        Some(sandbox) if !sandbox.is_current() => sandbox.run(&this, args, |this, args| enter(this.by_ref(), args)),
+        _ => enter_here(this, args),
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn enter_here(this: Ref, args: &mut [Val]) -> Outcome {
     let routine = routine(this.captures());
     if routine.registers > STACK_REGISTERS {
         return run_in_chunk(routine, this, args);
@@ -50,7 +60,7 @@ pub fn start(main: Ref) -> Outcome {
     run_in_chunk(routine(main.captures()), main, &mut [])
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn bind(routine: &Routine, args: &mut [Val], registers: &mut [Val]) -> Outcome<()> {
     if routine.plain_arity != Some(args.len() as u32) {
         return bind_by_signature(routine, args, registers);
@@ -71,6 +81,7 @@ fn run_in_chunk(routine: &Routine, this: Ref, args: &mut [Val]) -> Outcome {
     if chunk.len() < routine.registers + SPARE_REGISTERS {
         chunk.resize(routine.registers + SPARE_REGISTERS, Val::NIL);
     }
+    let _charge = Charge::new(size_of_val(&*chunk));
     let result = bind(routine, args, &mut chunk).and_then(|()| execute(routine, this, &mut chunk));
     // Fails only while the thread is ending, when the chunk is freed instead.
     let _ = CHUNKS.try_with(|chunks| {
@@ -83,7 +94,7 @@ fn run_in_chunk(routine: &Routine, this: Ref, args: &mut [Val]) -> Outcome {
 }
 
 /// Runs a routine on registers that start with an argument for each of its parameters.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn call_routine(routine: &Routine, this: Ref, registers: &mut [Val], count: usize) -> Outcome {
     if routine.registers <= registers.len() {
         execute(routine, this, registers)
@@ -93,12 +104,13 @@ pub fn call_routine(routine: &Routine, this: Ref, registers: &mut [Val], count: 
 }
 
 /// Calls a value with the arguments that follow the first register of the window.
-#[inline(always)]
-pub fn call(head: Ref, registers: &mut [Val], window: Window) -> Outcome {
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub fn call(caller: &Routine, head: Ref, registers: &mut [Val], window: Window) -> Outcome {
     let (registers, count) = (&mut registers[window.start as usize + 1..], window.count - 1);
     if head.as_code().is_some_and(|code| std::ptr::eq(code, &raw const CODE)) {
         let routine = routine(head.captures());
-        if routine.plain_arity == Some(count) {
+        let [from, to] = [caller, routine].map(|routine| routine.sandbox.as_ref().map(Arc::as_ptr));
+        if routine.plain_arity == Some(count) && from == to {
             return call_routine(routine, head, registers, count as usize);
         }
     }

@@ -12,31 +12,31 @@ const TAIL: Ref = Ref::keyword("tail");
 const LENGTH: Ref = Ref::keyword("length");
 const SET: Ref = Ref::keyword("set!");
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn is_sequence(value: &Val) -> bool {
     value.is_vector() || value.is_list() || value.as_array().is_some() || value.is_string()
 }
 
 /// A negative index comes out too large for any sequence.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn position(index: &Val) -> Option<usize> {
     index.as_small().and_then(|index| usize::try_from(index as u64).ok())
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn finish(result: Val, to: Register, head: &Input, registers: &mut [Val]) -> Outcome<()> {
     head.release(registers);
     store(registers, to, result);
     Ok(())
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn call<const N: usize>(to: Register, head: &Input, mut args: [Val; N], registers: &mut [Val]) -> Outcome<()> {
     let result = ops::call(head.peek(registers).by_ref(), &mut args)?;
     finish(result, to, head, registers)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn index<R: Operand>(op: &Binary<R>, registers: &mut [Val]) -> Outcome<()> {
     let head = op.left.peek(registers).by_ref();
     if let Some(at) = position(op.right.peek(registers)) {
@@ -65,7 +65,7 @@ fn index_in_general<R: Operand>(op: &Binary<R>, registers: &mut [Val]) -> Outcom
     finish(result, op.to, &op.left, registers)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn field<R: Operand>(op: &Binary<R>, registers: &mut [Val], context: Context) -> Outcome<()> {
     let (head, key) = (op.left.peek(registers).by_ref(), op.right.peek(registers).by_ref());
     match head.field_position(key).and_then(|at| head.field_at(at, key)) {
@@ -83,7 +83,7 @@ fn ask(op: &Unary, keyword: Val, registers: &mut [Val], context: Context) -> Out
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn head(op: &Unary, registers: &mut [Val], context: Context) -> Outcome<()> {
     match op.from.peek(registers).by_ref().split_list() {
         Some((head, _)) => finish(head.owned(), op.to, &op.from, registers),
@@ -91,7 +91,7 @@ pub fn head(op: &Unary, registers: &mut [Val], context: Context) -> Outcome<()> 
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn tail(op: &Unary, registers: &mut [Val], context: Context) -> Outcome<()> {
     match op.from.peek(registers).by_ref().split_list() {
         Some((_, tail)) => finish(tail.owned(), op.to, &op.from, registers),
@@ -120,7 +120,7 @@ pub fn with(op: &Ternary, registers: &mut [Val]) -> Outcome<()> {
     ops::changed(receiver, Change::With(index.by_ref(), item.by_ref())).map(|result| store(registers, op.to, result))
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn set_item(op: &Ternary, registers: &mut [Val]) -> Outcome<()> {
     let value = op.value.owned(registers);
     if let Some(at) = position(op.key.peek(registers))

@@ -91,7 +91,7 @@ impl Held {
     }
 
     /// Says whether there is another round.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn next_number(&mut self, op: &Step, registers: &mut [Val]) -> Outcome<bool> {
         let [next, end, step] = state(op.state, registers);
         if !next.is_small() {
@@ -147,7 +147,7 @@ impl Held {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn state(start: Register, registers: &mut [Val]) -> &mut [Val; Step::STATE as usize] {
     registers[start as usize..].first_chunk_mut().expect("a loop reserves its state")
 }

@@ -1,4 +1,5 @@
 //! Runs bytecode. A call is a call of [`execute`], so anything bulky is kept out of line, off its stack frame.
+//! Inlining is not forced in a debug build, where every inlined local would add to that frame.
 
 mod builtin;
 mod calls;
@@ -17,7 +18,7 @@ use super::bytecode::{Branch, Op, Routine, Site};
 use crate::fault::{Fault, Outcome};
 use crate::library::Run;
 use crate::value::{Ref, Val};
-use crate::{limits, stack};
+use crate::{limits, sandbox, stack};
 
 /// The instruction that is running.
 #[derive(Clone, Copy)]
@@ -41,13 +42,13 @@ impl<'a> Context<'a> {
     #[inline(never)]
     fn recover(self, fault: Fault, held: &mut Held) -> Outcome<usize> {
         let fault = self.routine.locate(fault, self.site());
-        let Some(handler) = self.site().handler else { return Err(fault) };
+        let Some(handler) = self.site().handler.filter(|_| !sandbox::has_stopped()) else { return Err(fault) };
         held.keep_fault(handler.slot, fault);
         Ok(handler.target as usize)
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn holds<R>(op: &Branch<R>, registers: &mut [Val], test: impl FnOnce(&Val) -> bool) -> Outcome<bool> {
     let value = op.left.peek(registers);
     let answer = test(value);
@@ -180,11 +181,11 @@ fn execute(routine: &Routine, this: Ref, registers: &mut [Val]) -> Outcome {
                     Op::Operate(op, operation) => attempt!(builtin::operate(op, *operation, registers)),
                     Op::Call(op) => {
                         let head = registers[op.from.start as usize].take();
-                        give!(op.to, attempt!(calls::call(head.by_ref(), registers, op.from)));
+                        give!(op.to, attempt!(calls::call(routine, head.by_ref(), registers, op.from)));
                     }
                     Op::CallCell(op, location) => {
                         let head = cell(*location, registers, captures).get();
-                        give!(op.to, attempt!(calls::call(head.by_ref(), registers, op.from)));
+                        give!(op.to, attempt!(calls::call(routine, head.by_ref(), registers, op.from)));
                     }
                     Op::CallSelf(op) => {
                         let (callee, count) = (&mut registers[op.from.start as usize..], op.from.count as usize);

@@ -18,17 +18,17 @@ macro_rules! arithmetic {
         pub struct $name;
 
         impl Arithmetic for $name {
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn small(left: &Val, right: &Val) -> Option<Val> {
                 $small(left, right)
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn double(left: f64, right: f64) -> Option<f64> {
                 $double(left, right)
             }
 
-            #[inline(always)]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn general(left: Val, right: Val) -> Outcome {
                 $general(left, right)
             }
@@ -46,13 +46,13 @@ arithmetic! {
     Modulus: by_positive(i64::rem_euclid), |_, _| None, ops::modulo;
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn by_positive(divide: impl Fn(i64, i64) -> i64) -> impl Fn(&Val, &Val) -> Option<Val> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     move |left, right| Some(Val::small(divide(left.as_small()?, right.as_small().filter(|&divisor| divisor > 0)?)))
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn calculate<A: Arithmetic, R: Operand>(_: A, op: &Binary<R>, registers: &mut [Val]) -> Outcome<()> {
     let (left, right) = (op.left.peek(registers), op.right.peek(registers));
     if let Some(result) = A::small(left, right) {
@@ -74,7 +74,7 @@ fn calculate_in_general<A: Arithmetic, R: Operand>(op: &Binary<R>, registers: &m
     Ok(())
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn increment(op: &Unary, amount: i8, registers: &mut [Val], context: Context) -> Outcome<()> {
     match op.from.peek(registers).small_sum(&Val::small(amount.into())) {
         Some(sum) => store(registers, op.to, sum),
@@ -84,7 +84,7 @@ pub fn increment(op: &Unary, amount: i8, registers: &mut [Val], context: Context
 }
 
 /// Whether an ordering of two values holds, given how it applies to each kind of number.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn ordered<R: Operand>(
     op: &Branch<R>,
     registers: &mut [Val],
@@ -103,7 +103,7 @@ pub fn ordered<R: Operand>(
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn equal<R: Operand>(op: &Branch<R>, registers: &mut [Val]) -> Outcome<bool> {
     let (left, right) = (op.left.peek(registers), op.right.peek(registers));
     if left.is_small() && right.is_small() || left.is_atom() && right.is_atom() {

@@ -15,18 +15,18 @@ pub trait Operand {
 }
 
 impl Operand for Input {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn peek<'a>(&'a self, registers: &'a [Val]) -> &'a Val {
         &registers[self.register as usize]
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn owned(&self, registers: &mut [Val]) -> Val {
         let value = &mut registers[self.register as usize];
         if value.is_counted() && self.last { value.take() } else { value.clone() }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn release(&self, registers: &mut [Val]) {
         if self.last {
             drop(registers[self.register as usize].take());
@@ -35,29 +35,29 @@ impl Operand for Input {
 }
 
 impl Operand for Immediate {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn peek<'a>(&'a self, _: &'a [Val]) -> &'a Val {
         self
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn owned(&self, _: &mut [Val]) -> Val {
         Val::clone(self)
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn release(&self, _: &mut [Val]) {}
 }
 
 /// The bounds check is also the test for [`crate::eval::bytecode::NOWHERE`].
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn store(registers: &mut [Val], to: Register, value: Val) {
     if let Some(register) = registers.get_mut(to as usize) {
         drop(std::mem::replace(register, value));
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn clear(registers: &mut [Val]) {
     for register in registers {
         if register.is_counted() {
@@ -66,7 +66,7 @@ pub fn clear(registers: &mut [Val]) {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn find<'a>(location: Location, registers: &'a [Val], captures: &'a [Val]) -> &'a Val {
     match location {
         Location::Register(register) => &registers[register as usize],
@@ -74,7 +74,7 @@ pub fn find<'a>(location: Location, registers: &'a [Val], captures: &'a [Val]) -
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn cell<'a>(location: Location, registers: &'a [Val], captures: &'a [Val]) -> &'a Cell {
     find(location, registers, captures).as_cell().expect("a shared variable lives in a cell")
 }

@@ -19,7 +19,7 @@ pub fn assign(op: &Update, registers: &mut [Val], captures: &[Val]) -> Outcome<(
     outcome
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn change(mut place: impl Place, kind: UpdateKind, operands: &mut [Val]) -> Outcome<()> {
     let [old, operand, more @ ..] = operands else { unreachable!("an update has an old value and an operand") };
     let small = match (kind, &*more) {

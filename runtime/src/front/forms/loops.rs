@@ -48,7 +48,9 @@ fn repeat(lowerer: &mut Lowerer, form: Use) -> Checked {
 
 fn do_list(lowerer: &mut Lowerer, form: Use) -> Checked {
     let [collection, name, body @ ..] = form.args else { return Err(form.needs("a collection and a name")) };
-    each(lowerer, &form, collection, name, body, |collection| match collection.node {
+    let pinned = lowerer.with_pinned_head(collection, "range");
+    each(lowerer, &form, pinned.as_ref().unwrap_or(collection), name, body, |collection| match collection.node {
+        Node::Call(_, args) if pinned.is_some() => Elements::Range(args, collection.span),
         Node::CallBuiltin(builtin, args) if builtin.name == "range" => Elements::Range(args, collection.span),
         _ => Elements::Items(collection),
     })
@@ -67,7 +69,7 @@ fn each(
     operand: &Form,
     element: &Form,
     body: &[Form],
-    walk: fn(Expr) -> Elements,
+    walk: impl FnOnce(Expr) -> Elements,
 ) -> Checked {
     let (name, span) = (form.name(element)?, form.span);
     let elements = walk(lowerer.operand(operand));

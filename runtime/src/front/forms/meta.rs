@@ -2,6 +2,7 @@
 
 use super::{Special, Use};
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::fault::Fault;
 use crate::front::build;
 use crate::front::function::{Definition, Role};
 use crate::front::lowerer::{Checked, Fate, Lowerer};
@@ -10,6 +11,7 @@ use crate::front::scope::ScopeId;
 use crate::ir::Expr;
 use crate::limits;
 use crate::ops::Arity;
+use crate::sandbox::{self, Capability};
 use crate::source::Span;
 use crate::syntax::{Form, Name, Shape};
 
@@ -51,6 +53,9 @@ fn include(lowerer: &mut Lowerer, form: Use) -> Checked {
         let reason = "this file is read at run time: its path is not a literal string".to_owned();
         return Ok(lowerer.run_in_this_block("#include", form.form, path, reason, Fate::Used));
     };
+    if let Some(refusal) = sandbox::require(Capability::Files).err().as_ref().and_then(Fault::error) {
+        return Ok(build::raise(&refusal.kind_name(), &refusal.message, span));
+    }
     lowerer.expansions.includes += 1;
     if lowerer.here.includes >= limits::MAX_INCLUDE_DEPTH || lowerer.expansions.includes > limits::MAX_INCLUDES {
         // Once is enough to say it, and a file that includes itself twice would otherwise take for ever.

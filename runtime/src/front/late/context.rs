@@ -1,5 +1,7 @@
 //! Lowering a form inside the blocks of a running program.
 
+use std::collections::HashSet;
+
 use super::frame::Frame;
 use super::site::Site;
 use crate::fault::Outcome;
@@ -25,6 +27,8 @@ pub(super) enum Task {
     Eval,
     /// A name, to be read if a variable has it.
     Resolve,
+    /// The list of a text's forms, for a top level that lasts.
+    TopLevel,
 }
 
 pub(in crate::front) struct Context {
@@ -33,6 +37,8 @@ pub(in crate::front) struct Context {
     externals: Vec<External>,
     /// The list that is known not to be a macro call.
     decided: Option<FormId>,
+    /// The names of the `defun`s directly in the text of a top level.
+    functions: HashSet<Name>,
     /// Leaves the code with a [`Way`] and a value.
     result: Option<LabelId>,
     /// How many of the sources are those of the running program.
@@ -85,7 +91,14 @@ impl External {
 
 impl Context {
     pub(super) fn new(frames: Vec<Frame>, inherited_sources: usize) -> Self {
-        Self { frames, externals: Vec::new(), decided: None, result: None, inherited_sources }
+        Self {
+            frames,
+            externals: Vec::new(),
+            decided: None,
+            functions: HashSet::new(),
+            result: None,
+            inherited_sources,
+        }
     }
 }
 
@@ -110,12 +123,27 @@ impl Lowerer<'_, '_> {
                 self.read_variables(&meaning, span)
             }
             _ => {
-                let value = self.lower(form, Position::nested(if site.is_tail { Fate::Returned } else { Fate::Used }));
+                let position = Position::nested(if site.is_tail { Fate::Returned } else { Fate::Used });
+                let value = if task == Task::TopLevel { self.text(form, position) } else { self.lower(form, position) };
                 build::labelled(self.context().result, build::vector(vec![Way::Value.code(span), value], span), span)
             }
         };
         self.finish(body);
         self.context().externals.clone()
+    }
+
+    fn text(&mut self, text: &Form, position: Position) -> Expr {
+        let definitions = text.items().iter().filter(|form| form.starts_with("defun"));
+        self.context().functions =
+            definitions.filter_map(|form| form.operands().first()?.as_symbol().cloned()).collect();
+        // Later texts may bind anything, but only this one's functions will still be there to see it.
+        let top = self.top();
+        (self[top].open, self[top].known.open) = (false, true);
+        self.forms(text.items(), text.span(), position)
+    }
+
+    pub(in crate::front) fn is_defined_by_this_text(&self, name: &Name) -> bool {
+        self.late.as_ref().is_some_and(|late| late.functions.contains(name))
     }
 
     fn enter_frames(&mut self, span: Span) {
@@ -135,9 +163,10 @@ impl Lowerer<'_, '_> {
     }
 
     /// Whether other code made at run time could define a name as a macro before this code calls it.
-    pub(in crate::front) fn may_become_a_macro(&self, meaning: &Meaning) -> bool {
+    pub(in crate::front) fn may_become_a_macro(&self, name: &Name, meaning: &Meaning) -> bool {
         let is_open = |variable: &VarId| self[*variable].gained || self[self[*variable].scope].frame_depth.is_some();
-        self.late.is_some() && matches!(meaning.end, End::Unbound) && meaning.maybe.iter().any(is_open)
+        let is_unknown = self.late.is_some() && !self.is_defined_by_this_text(name);
+        is_unknown && matches!(meaning.end, End::Unbound) && meaning.maybe.iter().any(is_open)
     }
 
     pub(in crate::front) fn frame_has(&self, scope: ScopeId, name: &Name) -> bool {

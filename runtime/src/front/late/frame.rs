@@ -71,6 +71,12 @@ impl Frame {
         self.part(2)?.as_map()?.get(&name.to_val()).ok()?
     }
 
+    /// The names that have cells, bound or not.
+    pub fn names(&self) -> Vec<Name> {
+        let entries = self.part(2).and_then(Val::as_map).map(|cells| cells.entries()).unwrap_or_default();
+        entries.iter().filter_map(|(name, _)| Name::of(name)).collect()
+    }
+
     /// The cell of a name, which starts unbound if the block has never had one.
     pub fn cell_or_new(&self, name: &Name) -> Outcome {
         /// Two threads that add the same name must get the same cell.

@@ -6,6 +6,7 @@
 mod context;
 mod frame;
 mod site;
+mod top_level;
 
 use std::cell::RefCell;
 use std::collections::HashMap;
@@ -16,6 +17,7 @@ use context::{External, Task};
 use frame::Frame;
 pub(super) use frame::FrameInfo;
 pub(super) use site::{Site, encode_sources};
+pub(crate) use top_level::TopLevel;
 
 use super::files::{Disk, Texts};
 use super::support::{FreshNames, Macro};
@@ -27,8 +29,9 @@ use crate::ir::Program;
 use crate::library::builtins;
 use crate::limits::MAX_EXPANSION_DEPTH;
 use crate::ops;
-use crate::syntax::{Form, Quoter, Shape};
+use crate::syntax::{self, Form, Quoter, Shape};
 use crate::value::Val;
+use crate::value::meter::Charge;
 
 builtins! {
     "#fallback" => fall_back(site frame sources head function) Spawns -> ANY;
@@ -41,8 +44,18 @@ builtins! {
 const REMEMBERED_SITES: usize = 4096;
 
 thread_local! {
-    /// By the word of the site's constant.
-    static SITES: RefCell<HashMap<u64, Rc<Memory>>> = RefCell::default();
+    static SITES: RefCell<Sites> = RefCell::default();
+}
+
+/// What a thread remembers of each site, by the word of the site's constant.
+#[derive(Default)]
+pub(crate) struct Sites(HashMap<u64, Rc<Memory>>);
+
+impl Sites {
+    /// Makes these the thread's, and gives those that were.
+    pub fn install(self) -> Self {
+        SITES.try_with(|sites| sites.replace(self)).unwrap_or_default()
+    }
 }
 
 struct Memory {
@@ -58,6 +71,8 @@ struct Memory {
 struct Code {
     form: Form,
     prepared: Prepared,
+    /// For the form, which a site keeps.
+    _charge: Charge,
     externals: Vec<External>,
 }
 
@@ -112,12 +127,12 @@ fn macroexpand(site: &Val, frame: &Val, sources: &Val, form: &Val) -> Outcome {
 }
 
 fn recall(constant: &Val) -> Outcome<Rc<Memory>> {
-    if let Some(memory) = SITES.with_borrow(|sites| sites.get(&constant.word()).cloned()) {
+    if let Some(memory) = SITES.with_borrow(|Sites(sites)| sites.get(&constant.word()).cloned()) {
         return Ok(memory);
     }
     let site = Site::decode(constant)?;
     let memory = Rc::new(Memory { _constant: constant.clone(), site, arguments: None.into(), last: None.into() });
-    SITES.with_borrow_mut(|sites| {
+    SITES.with_borrow_mut(|Sites(sites)| {
         if sites.len() >= REMEMBERED_SITES {
             sites.clear();
         }
@@ -156,28 +171,37 @@ impl<'a> Visit<'a> {
             last.filter(|code| code.form.is_same(form) && code.externals.iter().all(|it| it.holds(&self.frames)));
         let code = reusable.unwrap_or_else(|| Rc::new(self.lower(form, task)));
         self.memory.last.replace(Some(Rc::clone(&code)));
-        let cells = code.externals.iter().map(|external| external.cell(&self.frames, self.function));
-        code.prepared.run(&cells.collect::<Outcome<Vec<_>>>()?)
+        run_with(&code, &self.frames, self.function)
     }
 
     fn lower(&self, form: &Form, task: Task) -> Code {
-        let site = &self.memory.site;
         let mut texts = Texts::new(&Disk, site::decode_sources(self.sources));
         let inherited_sources = texts.sources().len();
-        let names = FreshNames::new_series();
-        let mut externals = Vec::new();
-        let lowered = settle(&mut texts, form.span(), |lowerer| {
-            lowerer.expansions.fresh_names = names;
-            lowerer.late = Some(Context::new(self.frames.clone(), inherited_sources));
-            externals = lowerer.run_time_code(form, task, site);
-        });
-        let program = lowered.program.unwrap_or_else(|| {
-            let mut program = Program { sources: lowered.sources, ..build::program(form.span()) };
-            if let Some(error) = lowered.diagnostics.iter().find(|found| found.severity == Severity::Error) {
-                program.functions[0].body = build::raise(error.kind, &error.message, error.span);
-            }
-            program
-        });
-        Code { form: form.clone(), prepared: Prepared::new(&program), externals }
+        prepare(&mut texts, form, task, &self.memory.site, || Context::new(self.frames.clone(), inherited_sources))
     }
+}
+
+/// Lowers a form to code, which raises the form's first error if it has any.
+fn prepare(texts: &mut Texts, form: &Form, task: Task, site: &Site, context: impl Fn() -> Context) -> Code {
+    let names = FreshNames::new_series();
+    let mut externals = Vec::new();
+    let lowered = settle(texts, form.span(), |lowerer| {
+        lowerer.expansions.fresh_names = names;
+        lowerer.late = Some(context());
+        externals = lowerer.run_time_code(form, task, site);
+    });
+    let program = lowered.program.unwrap_or_else(|| {
+        let mut program = Program { sources: lowered.sources, ..build::program(form.span()) };
+        if let Some(error) = lowered.diagnostics.iter().find(|found| found.severity == Severity::Error) {
+            program.functions[0].body = build::raise(error.kind, &error.message, error.span);
+        }
+        program
+    });
+    let _charge = Charge::new(form.size() * syntax::FORM_BYTES);
+    Code { form: form.clone(), _charge, prepared: Prepared::new(&program), externals }
+}
+
+fn run_with(code: &Code, frames: &[Frame], function: &Val) -> Outcome {
+    let cells = code.externals.iter().map(|external| external.cell(frames, function));
+    code.prepared.run(&cells.collect::<Outcome<Vec<_>>>()?)
 }

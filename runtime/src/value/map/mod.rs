@@ -54,6 +54,10 @@ impl Map {
         self.with(|table| table.len())
     }
 
+    pub(super) fn storage_bytes(&self) -> usize {
+        self.with(|table| table.storage_bytes())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }

@@ -2,6 +2,7 @@
 
 use crate::fault::Outcome;
 use crate::value::buffer::Buffer;
+use crate::value::meter::Charge;
 use crate::value::{Ref, Val};
 
 /// The most entries that are searched without an index.
@@ -29,6 +30,7 @@ struct Index {
     /// The hash that each entry's key had when it was added.
     hashes: Vec<u32>,
     live: usize,
+    charge: Charge,
 }
 
 #[derive(Clone, Copy)]
@@ -51,10 +53,16 @@ pub enum Search {
     Undecided(Val),
 }
 
+/// There is about one hash for every two slots.
+fn charge_for(slots: &[Slot]) -> Charge {
+    Charge::new(size_of_val(slots) + slots.len() / 2 * size_of::<u32>())
+}
+
 impl Index {
     fn of(hashes: Vec<u32>) -> Self {
-        let mut index = Self { slots: Vec::new(), live: hashes.len(), hashes };
-        index.slots = vec![VACANT; (index.live * 2 + 2).next_power_of_two()];
+        let slots = vec![VACANT; (hashes.len() * 2 + 2).next_power_of_two()];
+        let charge = charge_for(&slots);
+        let mut index = Self { slots, live: hashes.len(), hashes, charge };
         for position in 0..index.live {
             index.place(Slot { hash: index.hashes[position], position: position as u32 });
         }
@@ -79,6 +87,7 @@ impl Index {
     fn push(&mut self, hash: u32) {
         if self.live * 2 >= self.slots.len() {
             let larger = vec![VACANT; self.slots.len() * 2];
+            self.charge = charge_for(&larger);
             let old = std::mem::replace(&mut self.slots, larger);
             old.into_iter().filter(|slot| slot.position != VACANT.position).for_each(|slot| self.place(slot));
         }
@@ -107,6 +116,10 @@ impl Index {
 }
 
 impl Table {
+    pub fn storage_bytes(&self) -> usize {
+        self.entries.storage_bytes() + self.index.as_ref().map_or(0, |index| index.charge.bytes())
+    }
+
     #[inline(always)]
     pub fn with_capacity(capacity: usize) -> Self {
         Self { entries: Buffer::with_capacity(capacity), index: None }

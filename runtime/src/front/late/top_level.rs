@@ -1,0 +1,90 @@
+//! A top level that lasts from one text to the next: a frame that no program owns.
+
+use super::context::{Context, Task};
+use super::frame::{Frame, FrameInfo};
+use super::site::Site;
+use super::{prepare, run_with};
+use crate::fault::Outcome;
+use crate::front::files::{Disk, Texts};
+use crate::front::scope::Kind;
+use crate::front::support::Macro;
+use crate::source::{Source, Span};
+use crate::syntax::{Form, Name, Shape};
+use crate::value::{Shared, Val};
+
+pub struct TopLevel(Shared);
+
+impl Default for TopLevel {
+    fn default() -> Self {
+        let info = FrameInfo {
+            kind: Kind::Program,
+            open: true,
+            written: false,
+            is_tail: false,
+            name: None,
+            prefix: None,
+            home: None,
+        };
+        let cells = Val::map_of_items([]).unwrap_or_default();
+        Self(Shared::new(Val::vector([Val::NIL, info.encode(), cells, Val::NIL])))
+    }
+}
+
+impl TopLevel {
+    /// A value that reaches every definition.
+    pub fn root(&self) -> Shared {
+        self.0.clone()
+    }
+
+    /// Lets go of the definitions. Nothing is bound afterwards.
+    pub fn abandon(&mut self) {
+        self.0 = Shared::NIL;
+    }
+
+    fn frame(&self) -> Frame {
+        Frame(Val::clone(&self.0))
+    }
+
+    /// Runs a text, unless it has a syntax error.
+    pub fn run(&self, source: Source) -> Outcome {
+        let mut texts = Texts::new(&Disk, Vec::new());
+        let span = Span { line: 1, column: 1, ..Span::default() };
+        let form = Form::new(Shape::List(texts.add(source).to_vec()), span);
+        let site = Site { form, expansions: 0, includes: 0, is_tail: false, function: None };
+        let frames = vec![self.frame()];
+        let code = prepare(&mut texts, &site.form, Task::TopLevel, &site, || Context::new(frames.clone(), 0));
+        let way_and_value = run_with(&code, &frames, &Val::NIL)?;
+        Ok(way_and_value.as_vector().and_then(<[Val]>::last).cloned().unwrap_or_default())
+    }
+
+    pub fn get(&self, name: &str) -> Option<Val> {
+        Some(self.frame().cell(&Name::new(name))?.as_cell()?.get()).filter(Val::is_bound)
+    }
+
+    /// Binds a name, and makes the namespaces that it is in.
+    pub fn set(&self, name: &str, value: Val) {
+        let qualifiers = name.match_indices('/').filter(|&(at, _)| at > 0).map(|(at, _)| (&name[..=at], Val::T));
+        for (name, value) in qualifiers.chain([(name, value)]) {
+            // It fails only inside another engine's call that a limit has just stopped.
+            if let Some(cell) = self.frame().cell_or_new(&Name::new(name)).ok().as_ref().and_then(Val::as_cell) {
+                cell.set(value);
+            }
+        }
+    }
+
+    /// The names that are bound, in order.
+    pub fn names(&self) -> Vec<String> {
+        let names = self.frame().names().into_iter().filter(|name| !name.is_qualifier());
+        let mut names: Vec<String> = names.map(|name| name.to_string()).collect();
+        names.retain(|name| !name.starts_with('#') && self.get(name).is_some());
+        names.sort();
+        names
+    }
+
+    /// The doc string of a function or a macro.
+    pub fn doc(&self, name: &str) -> Option<String> {
+        let value = self.get(name)?;
+        let function = Macro::named(&value, name).map_or(&value, Macro::function);
+        Some(function.description()?.doc.to_owned()).filter(|doc| !doc.is_empty())
+    }
+}
