@@ -1,0 +1,5 @@
+use semblance_macros::sem;
+
+fn main() {
+    let _ = sem! { (include "faulty") };
+}

@@ -1,0 +1,5 @@
+use semblance_macros::include_sem;
+
+fn main() {
+    let _ = include_sem!("nowhere.smbl");
+}

@@ -1,0 +1,6 @@
+use semblance_macros::sem;
+
+fn main() {
+    let _ = sem! { (+ 1 #missing) };
+    let _ = sem!("(+ 1 #absent)");
+}
