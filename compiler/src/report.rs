@@ -14,6 +14,11 @@ pub enum Style {
     Coloured,
 }
 
+/// Whether it stops a Rust crate from compiling, as two kinds of warning do.
+pub fn is_fatal_in_crate(diagnostic: &Diagnostic) -> bool {
+    diagnostic.severity == Severity::Error || matches!(diagnostic.kind, "unbound" | "arity")
+}
+
 /// The text of one diagnostic, without a final line end. Its spans index `sources`.
 pub fn render(diagnostic: &Diagnostic, sources: &[Arc<Source>], style: Style) -> String {
     let level = match diagnostic.severity {

@@ -12,7 +12,7 @@ use semblance_runtime::__private::syntax;
 
 use super::inputs::Input;
 use super::{BuildError, interface, names};
-use crate::report::{Style, render};
+use crate::report::{Style, is_fatal_in_crate, render};
 
 pub struct Script {
     pub rust: Result<String, BuildError>,
@@ -30,7 +30,7 @@ impl Script {
             let (mut lowered, exports) = front::lower_library(source, &files);
             has_exports = !exports.is_empty();
             let names = names::of_exports(&exports, &mut lowered.diagnostics);
-            let (errors, others): (Vec<_>, Vec<_>) = lowered.diagnostics.into_iter().partition(is_fatal);
+            let (errors, others): (Vec<_>, Vec<_>) = lowered.diagnostics.into_iter().partition(is_fatal_in_crate);
             let shown = others.iter().filter(|diagnostic| diagnostic.severity == Severity::Warning);
             warnings.extend(shown.map(|warning| render(warning, &lowered.sources, Style::Plain)));
             let Some(program) = lowered.program.filter(|_| errors.is_empty()) else {
@@ -44,10 +44,6 @@ impl Script {
         let watched = [input.path.clone()].into_iter().chain(files.0.into_inner()).collect();
         Self { rust, warnings, watched, has_exports }
     }
-}
-
-fn is_fatal(diagnostic: &Diagnostic) -> bool {
-    diagnostic.severity == Severity::Error || matches!(diagnostic.kind, "unbound" | "arity")
 }
 
 fn read(path: &Path) -> Result<Source, BuildError> {

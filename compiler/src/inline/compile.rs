@@ -11,6 +11,7 @@ use semblance_runtime::__private::{stack, syntax};
 use super::arguments::is_variable;
 use super::files::Folder;
 use super::transcript::{Marked, Transcript, parameter};
+use crate::report::is_fatal_in_crate;
 use crate::translate;
 
 pub struct Compiled {
@@ -85,14 +86,17 @@ fn errors(diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     // A malformed form binds nothing, which would make its names seem unbound.
     let is_well_formed = diagnostics.iter().all(|it| it.severity != Severity::Error);
     let is_fatal = |it: &Diagnostic| {
-        it.severity == Severity::Error || (is_well_formed && matches!(it.kind, "unbound" | "arity" | "io"))
+        it.severity == Severity::Error || (is_well_formed && (is_fatal_in_crate(it) || it.kind == "io"))
     };
     diagnostics.into_iter().filter(is_fatal).map(|error| Diagnostic { severity: Severity::Error, ..error }).collect()
 }
 
 fn no_variable(Marked { word, span }: &Marked) -> Diagnostic {
-    Diagnostic::syntax(*span, format!("`#{word}` does not name a Rust variable"))
-        .with_help("bind the value with `let` first, or use `#(…)` in the token form")
+    let message = match word.as_str() {
+        "" => "expected the name of a Rust variable after this `#`".to_owned(),
+        _ => format!("`#{word}` does not name a Rust variable"),
+    };
+    Diagnostic::syntax(*span, message).with_help("bind the value with `let` first, or use `#(…)` in the token form")
 }
 
 /// Only rustc's thread may make rustc's tokens, so meanwhile `proc_macro2` makes its own, which is also faster.
