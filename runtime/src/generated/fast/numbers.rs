@@ -78,23 +78,23 @@ with_a_double! {
 }
 
 macro_rules! unary {
-    ($($name:ident: |$n:ident| $result:expr;)+) => {$(
+    ($($name:ident: |$n:ident| $result:expr, $general:expr;)+) => {$(
         #[inline(always)]
         pub fn $name(number: impl Operand) -> Outcome {
             let number = ManuallyDrop::new(number.word());
             let $n = number.value().known_small();
             let result: i64 = $result;
             let result = if number.value().is_small() && result << 1 >> 1 == result { Some(Val::small(result)) } else { None };
-            fast_or!(result, in_general(ManuallyDrop::into_inner(number), Ref::NIL, |number, _| ops::$name(number)))
+            fast_or!(result, in_general(ManuallyDrop::into_inner(number), Ref::NIL, |number, _| $general(number)))
         }
     )+};
 }
 
 unary! {
-    increment: |n| n + 1;
-    decrement: |n| n - 1;
-    negate: |n| -n;
-    abs: |n| n.abs();
+    increment: |n| n + 1, ops::increment;
+    decrement: |n| n - 1, ops::decrement;
+    negate: |n| -n, |operand: Val| calls::subtract(&[operand.by_ref()]);
+    abs: |n| n.abs(), ops::abs;
 }
 
 #[cold]
