@@ -109,15 +109,15 @@ fn entry(method: &ImplItemFn, keyword: &str) -> Result<TokenStream> {
             #host::Method::chained(this, ::core::ptr::from_ref::<Self>(receiver), #call, #label)
         },
         ReturnType::Type(_, result) => quote_spanned! {located(result)=>
-            ::semblance_runtime::__private::host::Returned::into_outcome(#call)
+            ::semblance_runtime::__private::host::Returned::into_outcome(Self::#name(receiver, #(#arguments),*))
         },
         ReturnType::Default => quote!({ #call; #host::Returned::into_outcome(()) }),
     };
     let mut body = quote!(#host::Method::#borrow::<Self>(this, |receiver| #result));
     for (index, (argument, parameter)) in arguments.iter().zip(types).enumerate().rev() {
         let elided = without_lifetimes(parameter.to_token_stream());
-        body = quote! {
-            <#elided as #host::Parameter<_>>::pass(
+        body = quote_spanned! {located(parameter)=>
+            <#elided as ::semblance_runtime::__private::host::Parameter<_>>::pass(
                 #argument,
                 #host::Position { function: #label, index: #index },
                 |#argument| #body,

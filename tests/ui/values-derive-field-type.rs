@@ -1,0 +1,9 @@
+struct Socket;
+
+#[derive(semblance_macros::IntoValue, semblance_macros::FromValue)]
+struct Peer {
+    name: String,
+    socket: Socket,
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[derive(semblance_macros::FromValue)]
+enum Protocol {
+    Http,
+    HTTP,
+}
+
+fn main() {}

@@ -1,0 +1,7 @@
+#[derive(semblance_macros::IntoValue)]
+union Bits {
+    integer: u32,
+    float: f32,
+}
+
+fn main() {}

@@ -1,0 +1,4 @@
+#[semblance_macros::object]
+struct Counter(u32);
+
+fn main() {}
