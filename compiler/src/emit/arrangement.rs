@@ -32,24 +32,25 @@ impl Unit<'_> {
         for id in functions {
             let (size, is_hot) = (self.size(id), self.hot.contains(&id));
             // Inlining what seldom runs would only make a large function of many small ones.
+            let is_small = size <= SMALL_FUNCTION;
             let hint = match () {
+                () if self.analysis.recursive_cases.contains_key(&id) => quote!(#[inline(always)]),
+                () if self.callbacks.contains(&id) && is_small => quote!(#[inline(always)]),
                 () if self.parts.contains(&id) || is_large && !is_hot => quote!(#[inline(never)]),
-                () if is_large && size <= SMALL_FUNCTION => quote!(#[inline]),
+                () if is_large && is_small => quote!(#[inline]),
                 () => quote!(),
             };
             if is_large && modules.last().is_some_and(|(forms, _)| *forms > MODULE) {
                 modules.push((0, TokenStream::new()));
             }
-            let (Some((forms, module)), Progress::Written { items, .. }) = (modules.last_mut(), &self.progress[&id])
+            let (Some((forms, module)), Progress::Written { item: Item { attributes, definition }, .. }) =
+                (modules.last_mut(), &self.progress[&id])
             else {
                 continue;
             };
             *forms += size;
             let visibility = is_large.then(|| quote!(pub));
-            for (index, Item { attributes, definition }) in items.iter().enumerate() {
-                let hint = (index == 0).then_some(&hint);
-                module.extend(quote!(#attributes #hint #visibility #definition));
-            }
+            module.extend(quote!(#attributes #hint #visibility #definition));
         }
         let modules = modules.into_iter().zip(1_u32..).map(|((_, items), number)| {
             let name = format_ident!("part_{number}");

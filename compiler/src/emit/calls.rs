@@ -5,7 +5,7 @@ use quote::quote;
 use semblance_runtime::__private::ir::{Expr, FunctionId, Node};
 
 use super::code::Code;
-use super::function::{Emitter, Recursion};
+use super::function::Emitter;
 use crate::infer::{Argument, match_arguments};
 use crate::ownership::{Repr, Storage};
 use crate::rewrite::outline::is_part_call;
@@ -41,10 +41,10 @@ impl<'p> Emitter<'_, 'p> {
         args: &'p [Expr],
         matched: Vec<Argument>,
     ) -> Code {
-        if is_part_call(expr) {
+        if is_part_call(expr) && args.is_empty() {
             self.unit.parts.insert(callee);
         }
-        let is_named = matches!(head.node, Node::Get(_) | Node::CurrentFunction);
+        let is_named = matches!(head.node, Node::Get(_) | Node::CurrentFunction | Node::Lambda(_));
         let takes_closure = self.unit.takes_closure(callee);
         let head = (takes_closure || !is_named).then_some(head);
         // A head that is not passed must still be evaluated.
@@ -58,11 +58,7 @@ impl<'p> Emitter<'_, 'p> {
                 Code::new(Repr::Owned, quote!(Val::list_of([#(#items),*])))
             }
         });
-        let copy = match &self.recursion {
-            Recursion::Through(copy) if callee == self.id => Some(copy),
-            _ => None,
-        };
-        let call = self.unit.invocation(callee, quote!(#closure), passed.collect(), copy);
+        let call = self.unit.invocation(callee, quote!(#closure), passed.collect());
         let repr = self.unit.result_repr(callee);
         let result = match self.unit.is_fallible(callee) {
             false => Code::new(repr, call),
@@ -80,7 +76,7 @@ impl<'p> Emitter<'_, 'p> {
             callee.params.iter().map(|&param| self.names.lower(&program.variable(param).name)).collect();
         let args = names.iter().zip(&callee.params).enumerate().map(|(index, (name, &param))| {
             let arg = if index + 1 < names.len() {
-                Code::place(quote!(#name), true)
+                Code::new(Repr::Owned, quote!(#name))
             } else {
                 Code::new(Repr::Borrowed, quote!(#name))
             };

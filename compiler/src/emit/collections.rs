@@ -175,6 +175,12 @@ impl<'p> Emitter<'_, 'p> {
         let made = (is_seen || !matches!(callback.node, Node::Lambda(_))).then_some(callback);
         let (setup, mut operands) = self.operands([head].into_iter().chain(made).chain(rest), true);
         let sequence = operands.remove(0).borrowed();
+        let sequence = match self.fact(head).only(SEQUENCES) {
+            lists if lists.is(Types::LIST) => quote!(fast::List(#sequence)),
+            vectors if vectors.is(Types::VECTOR) => quote!(fast::Vector(#sequence)),
+            _ => quote!(#sequence),
+        };
+        self.unit.callbacks.insert(function);
         let closure = if made.is_some() { operands.remove(0).borrowed() } else { self.static_function(function) };
         let (name, initial) = (Self::path(name), operands.pop().map(Code::owned).into_iter());
         let direct = self.callback(function, &closure, result);

@@ -31,38 +31,12 @@ pub struct Emitter<'u, 'p> {
     /// Whether the function is being written to return an `Outcome`, and whether it has needed to.
     pub returns_outcome: bool,
     pub has_failed: bool,
-    pub recursion: Recursion,
 }
 
 /// A Rust function, with room for its visibility.
 pub struct Item {
     pub attributes: TokenStream,
     pub definition: TokenStream,
-}
-
-/// How a function calls itself. LLVM never inlines such a call, so a small function that makes several is written
-/// twice, and the copy is inlined into the original.
-#[derive(Clone, Default)]
-pub enum Recursion {
-    #[default]
-    Direct,
-    /// This is the original, and calls the copy.
-    Through(Ident),
-    /// This is the copy.
-    Inlined,
-}
-
-/// The most forms in a function that is written twice.
-const MAX_UNROLLED_FORMS: usize = 48;
-
-pub fn is_worth_unrolling(Analysis { program, facts, .. }: Analysis, id: FunctionId) -> bool {
-    let (mut forms, mut calls) = (0, 0);
-    program.function(id).body.walk(&mut |expr| match &expr.node {
-        Node::Call(head, _) if facts.function(facts.of(head)) == Some(id) => calls += 1,
-        Node::Loop(_) | Node::Each(_) | Node::Recur(_) | Node::Try(_) => forms += MAX_UNROLLED_FORMS,
-        _ => forms += 1,
-    });
-    calls >= 2 && forms <= MAX_UNROLLED_FORMS
 }
 
 impl<'p> Unit<'p> {
@@ -80,48 +54,37 @@ impl<'p> Unit<'p> {
     /// Whether a function returns an `Outcome`. That takes writing it, and so every callee before its caller. A
     /// function that is asked about while it is being written closes a cycle of calls, and checks the stack.
     pub fn is_fallible(&mut self, function: FunctionId) -> bool {
+        // Written first, the recursive case is the one that closes the cycle.
+        if let Some(rest) = self.analysis.recursive_cases.get(&function).filter(|it| !self.progress.contains_key(it)) {
+            self.is_fallible(*rest);
+        }
         match self.progress.get_mut(&function) {
             Some(Progress::Written { is_fallible, .. }) => return *is_fallible,
             Some(Progress::Started { is_recursive }) => *is_recursive = true,
             None => {
                 self.progress.insert(function, Progress::Started { is_recursive: false });
                 let moves = Moves::find(self.analysis.ownership, function);
-                let (items, is_fallible) = self.write(function, &moves);
-                self.progress.insert(function, Progress::Written { items, is_fallible });
+                let (item, is_fallible) = self.write(function, &moves);
+                self.progress.insert(function, Progress::Written { item, is_fallible });
                 return is_fallible;
             }
         }
         true
     }
 
-    fn write(&mut self, id: FunctionId, moves: &Moves) -> (Vec<Item>, bool) {
-        let (name, copy) = (self.functions[&id].clone(), self.copies.get(&id).cloned());
-        let mut write = |name, returns_outcome, recursion| {
-            Emitter { recursion, ..Emitter::new(self, id, moves, returns_outcome) }.item(name)
-        };
-        if let Some(copy) = &copy {
-            let original = write(&name, true, Recursion::Through(copy.clone())).0;
-            let attributes = quote!(#[doc = " Saves every other call of the function above."] #[inline(always)]);
-            return (vec![original, Item { attributes, ..write(copy, true, Recursion::Inlined).0 }], true);
-        }
-        match write(&name, true, Recursion::Direct) {
-            (_, false) => (vec![write(&name, false, Recursion::Direct).0], false),
-            (item, true) => (vec![item], true),
+    fn write(&mut self, id: FunctionId, moves: &Moves) -> (Item, bool) {
+        match Emitter::new(self, id, moves, true).item() {
+            (_, false) => Emitter::new(self, id, moves, false).item(),
+            fallible => fallible,
         }
     }
 
     /// A direct call, with the closure unless it is not needed, and one argument for each parameter.
-    pub fn invocation(
-        &mut self,
-        function: FunctionId,
-        closure: TokenStream,
-        args: Vec<Code>,
-        name: Option<&Ident>,
-    ) -> TokenStream {
+    pub fn invocation(&mut self, function: FunctionId, closure: TokenStream, args: Vec<Code>) -> TokenStream {
         let params = &self.analysis.program.function(function).params;
         let args = args.into_iter().zip(params).map(|(arg, &param)| arg.to(self.analysis.ownership.parameter(param)));
         let closure = self.takes_closure(function).then(|| quote!(#closure,));
-        let name = name.unwrap_or(&self.functions[&function]);
+        let name = &self.functions[&function];
         quote!(#name(#closure #(#args),*))
     }
 
@@ -133,7 +96,7 @@ impl<'p> Unit<'p> {
         args: Vec<Code>,
         wanted: fn(Code) -> Code,
     ) -> TokenStream {
-        let call = self.invocation(id, closure, args, None);
+        let call = self.invocation(id, closure, args);
         let (repr, is_fallible) = (self.result_repr(id), self.is_fallible(id));
         let result = Code::new(repr, if is_fallible { quote!(#call?) } else { call });
         wanted(result.knowing(self.analysis.facts.result(id))).into_outcome()
@@ -171,7 +134,7 @@ impl<'p> Unit<'p> {
 impl<'u, 'p> Emitter<'u, 'p> {
     fn new(unit: &'u mut Unit<'p>, id: FunctionId, moves: &'u Moves, returns_outcome: bool) -> Self {
         let (analysis, names, is_hot) = (unit.analysis, unit.locals.clone(), unit.hot.contains(&id));
-        let (locals, targets, restart, handlers, has_failed, recursion) = Default::default();
+        let (locals, targets, restart, handlers, has_failed) = Default::default();
         Self {
             unit,
             analysis,
@@ -185,12 +148,11 @@ impl<'u, 'p> Emitter<'u, 'p> {
             is_hot,
             returns_outcome,
             has_failed,
-            recursion,
         }
     }
 
     /// The function, and whether it can fail.
-    fn item(mut self, name: &Ident) -> (Item, bool) {
+    fn item(mut self) -> (Item, bool) {
         let Analysis { program, usage, ownership, .. } = self.analysis;
         let function = program.function(self.id);
         let recurs = function.body.any(&|expr| matches!(expr.node, Node::Recur(_)));
@@ -227,14 +189,14 @@ impl<'u, 'p> Emitter<'u, 'p> {
             None => quote!(#cells #body),
         };
         let is_recursive = matches!(self.unit.progress[&self.id], Progress::Started { is_recursive: true });
-        let is_copy = matches!(self.recursion, Recursion::Inlined);
-        let guard = (is_recursive && !is_copy).then(|| quote!(stack::check()?;));
+        let guard = is_recursive.then(|| quote!(stack::check()?;));
         let result = match (self.returns_outcome, result) {
             (true, Repr::Owned) => quote!(Outcome),
             (true, _) => quote!(Outcome<#result>),
             (false, _) => quote!(#result),
         };
         let attributes = function.doc.as_deref().map(crate::docs::attributes).unwrap_or_default();
+        let name = &self.unit.functions[&self.id];
         let definition = quote!(fn #name #generics(#(#params),*) -> #result { #guard #captures #body });
         (Item { attributes, definition }, self.has_failed || is_recursive)
     }

@@ -39,6 +39,8 @@ pub struct Analysis<'p> {
     pub usage: &'p Usage,
     pub facts: &'p Facts<'p>,
     pub ownership: &'p Ownership<'p>,
+    /// Of the functions whose base cases are inlined, the functions that hold the rest.
+    pub recursive_cases: &'p HashMap<FunctionId, FunctionId>,
     /// Whether more than one thread may run the program's code.
     pub is_threaded: bool,
 }
@@ -99,7 +101,7 @@ enum Progress {
         is_recursive: bool,
     },
     Written {
-        items: Vec<function::Item>,
+        item: function::Item,
         is_fallible: bool,
     },
 }
@@ -110,13 +112,13 @@ struct Unit<'p> {
     hot: BTreeSet<FunctionId>,
     /// The functions that were cut out of larger ones.
     parts: BTreeSet<FunctionId>,
+    /// The functions that a loop over a collection calls directly.
+    callbacks: BTreeSet<FunctionId>,
     /// For statics and constants, which are in upper case.
     statics: Names,
     /// What each function's locals start from: the names of all functions are taken.
     locals: Names,
     functions: BTreeMap<FunctionId, Ident>,
-    /// The names of the second copies of functions. See [`function::Recursion`].
-    copies: BTreeMap<FunctionId, Ident>,
     progress: BTreeMap<FunctionId, Progress>,
     /// The functions that are used as values, and the statics that hold their code.
     codes: BTreeMap<FunctionId, Ident>,
@@ -144,13 +146,11 @@ impl<'p> Unit<'p> {
             let name = function.name.clone().unwrap_or_else(|| format!("fn-at-line-{}", function.span.line));
             functions.entry(id).or_insert_with(|| names.lower(&name));
         }
-        let unrolled = functions.iter().filter(|(id, _)| function::is_worth_unrolling(analysis, **id));
-        let copies = unrolled.map(|(&id, name)| (id, names.lower(&format!("{name}-inlined")))).collect();
         Self {
             analysis,
-            copies,
             hot: facts.hot_functions(),
             parts: BTreeSet::new(),
+            callbacks: BTreeSet::new(),
             statics: Names::default(),
             locals: names.inner(),
             functions,

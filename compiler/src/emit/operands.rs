@@ -71,6 +71,10 @@ impl<'p> Emitter<'_, 'p> {
     pub fn named(&mut self, code: Code, setup: &mut TokenStream) -> Code {
         let (name, code) = (self.names.lower("operand"), code.unboxed());
         let repr = code.repr;
+        if repr == Repr::Owned && code.fact.is_seldom_counted() && self.is_hot {
+            setup.extend(quote!(let #name = Number::new(#code);));
+            return Code::place(quote!(#name), false).or_owned(quote!(#name.clone_number())).knowing(&code.fact);
+        }
         setup.extend(quote!(let #name: #repr = #code;));
         let mut local =
             if repr == Repr::Owned { Code::place(quote!(#name), true) } else { Code::new(repr, quote!(#name)) };

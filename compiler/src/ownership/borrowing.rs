@@ -123,7 +123,7 @@ impl Ownership<'_> {
             return true;
         }
         match &expr.node {
-            Node::Const(value) => !value.is_number() && !(value.is_counted() && value.is_string()),
+            Node::Const(value) => !(value.is_number() || value.is_counted() && value.is_string()),
             Node::Builtin(_) | Node::CurrentFunction | Node::Exit(..) | Node::Recur(_) => true,
             Node::Get(variable) => match self.storage(*variable, function) {
                 Storage::Local(Repr::Borrowed) if self.is_captured_by(*variable, function) => true,

@@ -1,5 +1,6 @@
 //! Passes from the core IR to simpler core IR. Each leaves what a program does unchanged.
 
+pub mod base_cases;
 pub mod finally;
 pub mod literals;
 pub mod outline;

@@ -15,7 +15,11 @@ use super::take;
 const LARGEST_WHOLE: usize = 1500;
 const PART: usize = 250;
 
-/// The place of the call of a part, which is no step in an error's trace.
+/// The call of a function that was cut out of another. It has no place, being no step in an error's trace.
+pub fn part_call(part: FunctionId, args: Vec<Expr>, span: Span) -> Expr {
+    Expr::new(Node::Call(Box::new(Expr::new(Node::Lambda(part), span)), args), Span::default())
+}
+
 pub fn is_part_call(call: &Expr) -> bool {
     call.span == Span::default()
 }
@@ -108,7 +112,6 @@ impl Splitter<'_> {
         let name = Some(format!("{}-from-line-{}", self.name, span.line));
         let (doc, signature, params) = (None, Signature::default(), Vec::new());
         self.program.functions.push(Function { name, doc, span, signature, params, body });
-        let closure = Expr::new(Node::Lambda(FunctionId(self.program.functions.len() as u32 - 1)), span);
-        Expr::new(Node::Call(Box::new(closure), Vec::new()), Span::default())
+        part_call(FunctionId(self.program.functions.len() as u32 - 1), Vec::new(), span)
     }
 }

@@ -36,12 +36,20 @@ fn analysed<R>(program: &Program, is_hosted: bool, emit: impl FnOnce(Analysis) -
     let mut program = program.clone();
     rewrite::literals::fold(&mut program);
     rewrite::finally::route_exits(&mut program);
+    let recursive_cases = rewrite::base_cases::separate(&mut program);
     rewrite::outline::split_large_functions(&mut program);
     let usage = Usage::of(&program);
     let is_threaded = is_hosted || starts_threads(&program, &usage);
     let facts = Facts::infer(&program, &usage, is_threaded);
     let ownership = Ownership::decide(&program, &usage, &facts, is_threaded);
-    emit(Analysis { program: &program, usage: &usage, facts: &facts, ownership: &ownership, is_threaded })
+    emit(Analysis {
+        program: &program,
+        usage: &usage,
+        facts: &facts,
+        ownership: &ownership,
+        recursive_cases: &recursive_cases,
+        is_threaded,
+    })
 }
 
 fn starts_threads(program: &Program, usage: &Usage) -> bool {

@@ -120,9 +120,9 @@ fn a_known_callback_is_called_directly() {
 }
 
 #[test]
-fn only_a_tree_recursion_is_unrolled() {
-    let recursing = |rest| format!("(defun f (n) (if (< n 2) 1 (+ (f (- n 1)) {rest}))) (println (f 9))");
-    check("fn f_inlined", &recursing("(f (- n 2))"), &recursing("1"));
+fn the_base_case_of_a_recursion_is_separated() {
+    let recursing = |base| format!("(defun f (n) (if (< n 2) {base} (+ (f (- n 1)) 1))) (println (f 9))");
+    check("fn f_recursive_case", &recursing("n"), &recursing("(println n)"));
 }
 
 #[test]

@@ -3,14 +3,77 @@
 
 use super::Items;
 use crate::fault::Outcome;
+use crate::generated::Number;
 use crate::library::{self, Collector};
 use crate::ops;
 use crate::value::{Ref, Val};
 
-/// What is walked: a list or a vector as it is, and an array's items as they are at the start.
-#[inline(always)]
-fn walked(receiver: Ref) -> Val {
-    if let Some(array) = receiver.as_array() { array.snapshot() } else { receiver.owned() }
+/// A receiver, and so the loop that it gets.
+pub trait Receiver<'r>: Copy {
+    fn value(self) -> Ref<'r>;
+
+    /// `None` leaves the value to the library.
+    fn items<'a>(self, snapshot: &'a mut Number) -> Option<impl Iterator<Item = Ref<'a>>>
+    where
+        'r: 'a;
+}
+
+/// A receiver that is expected to be a list.
+#[derive(Clone, Copy)]
+pub struct List<'r>(pub Ref<'r>);
+
+/// A receiver that is expected to be a vector.
+#[derive(Clone, Copy)]
+pub struct Vector<'r>(pub Ref<'r>);
+
+impl<'r> Receiver<'r> for List<'r> {
+    #[inline(always)]
+    fn value(self) -> Ref<'r> {
+        self.0
+    }
+
+    #[inline(always)]
+    fn items<'a>(self, _: &'a mut Number) -> Option<impl Iterator<Item = Ref<'a>>>
+    where
+        'r: 'a,
+    {
+        let list: Ref<'a> = self.0;
+        if list.is_list() { Some(list.list_items().map(Val::by_ref)) } else { None }
+    }
+}
+
+impl<'r> Receiver<'r> for Vector<'r> {
+    #[inline(always)]
+    fn value(self) -> Ref<'r> {
+        self.0
+    }
+
+    #[inline(always)]
+    fn items<'a>(self, _: &'a mut Number) -> Option<impl Iterator<Item = Ref<'a>>>
+    where
+        'r: 'a,
+    {
+        let vector: Ref<'a> = self.0;
+        Some(vector.vector_items()?.iter().map(Val::by_ref))
+    }
+}
+
+impl<'r> Receiver<'r> for Ref<'r> {
+    #[inline(always)]
+    fn value(self) -> Ref<'r> {
+        self
+    }
+
+    /// An array's items are walked as they are at the start.
+    #[inline(always)]
+    fn items<'a>(self, snapshot: &'a mut Number) -> Option<impl Iterator<Item = Ref<'a>>>
+    where
+        'r: 'a,
+    {
+        let Some(array) = self.as_array() else { return Items::of(self) };
+        **snapshot = array.snapshot();
+        Items::of(snapshot.by_ref())
+    }
 }
 
 #[cold]
@@ -21,10 +84,10 @@ fn in_general(receiver: Ref, operation: &str, callback: Ref, initial: Option<Val
 }
 
 #[inline(always)]
-pub fn map(receiver: Ref, callback: Ref, mut function: impl FnMut(Ref) -> Outcome) -> Outcome {
-    let walked = walked(receiver);
-    let Some(items) = Items::of(walked.by_ref()) else { return in_general(receiver, "map", callback, None) };
-    let mut results = Collector::for_all(&receiver);
+pub fn map<'r>(receiver: impl Receiver<'r>, callback: Ref, mut function: impl FnMut(Ref) -> Outcome) -> Outcome {
+    let mut snapshot = Number::new(Val::NIL);
+    let Some(items) = receiver.items(&mut snapshot) else { return in_general(receiver.value(), "map", callback, None) };
+    let mut results = Collector::for_all(&receiver.value());
     for item in items {
         results.push(function(item)?);
     }
@@ -32,10 +95,12 @@ pub fn map(receiver: Ref, callback: Ref, mut function: impl FnMut(Ref) -> Outcom
 }
 
 #[inline(always)]
-pub fn filter(receiver: Ref, callback: Ref, mut test: impl FnMut(Ref) -> Outcome<bool>) -> Outcome {
-    let walked = walked(receiver);
-    let Some(items) = Items::of(walked.by_ref()) else { return in_general(receiver, "filter", callback, None) };
-    let mut kept = Collector::for_some(&receiver);
+pub fn filter<'r>(receiver: impl Receiver<'r>, callback: Ref, mut test: impl FnMut(Ref) -> Outcome<bool>) -> Outcome {
+    let mut snapshot = Number::new(Val::NIL);
+    let Some(items) = receiver.items(&mut snapshot) else {
+        return in_general(receiver.value(), "filter", callback, None);
+    };
+    let mut kept = Collector::for_some(&receiver.value());
     for item in items {
         if test(item)? {
             kept.push(item.owned());
@@ -45,10 +110,15 @@ pub fn filter(receiver: Ref, callback: Ref, mut test: impl FnMut(Ref) -> Outcome
 }
 
 #[inline(always)]
-pub fn reduce(receiver: Ref, callback: Ref, initial: Val, mut function: impl FnMut(Val, Ref) -> Outcome) -> Outcome {
-    let walked = walked(receiver);
-    let Some(items) = Items::of(walked.by_ref()) else {
-        return in_general(receiver, "reduce", callback, Some(initial));
+pub fn reduce<'r>(
+    receiver: impl Receiver<'r>,
+    callback: Ref,
+    initial: Val,
+    mut function: impl FnMut(Val, Ref) -> Outcome,
+) -> Outcome {
+    let mut snapshot = Number::new(Val::NIL);
+    let Some(items) = receiver.items(&mut snapshot) else {
+        return in_general(receiver.value(), "reduce", callback, Some(initial));
     };
     let mut accumulator = initial;
     for item in items {
@@ -58,11 +128,13 @@ pub fn reduce(receiver: Ref, callback: Ref, initial: Val, mut function: impl FnM
 }
 
 #[inline(always)]
-pub fn sort_by(receiver: Ref, callback: Ref, mut key: impl FnMut(Ref) -> Outcome) -> Outcome {
-    let Some(items) = Items::of(receiver) else { return in_general(receiver, "sort-by", callback, None) };
+pub fn sort_by<'r>(receiver: impl Receiver<'r>, callback: Ref, mut key: impl FnMut(Ref) -> Outcome) -> Outcome {
+    let mut unused = Number::new(Val::NIL);
+    let items = if receiver.value().is_array() { None } else { receiver.items(&mut unused) };
+    let Some(items) = items else { return in_general(receiver.value(), "sort-by", callback, None) };
     let mut keys = Vec::with_capacity(items.size_hint().0);
     for item in items {
         keys.push(key(item)?);
     }
-    library::sort_by_keys(&receiver, keys, false)
+    library::sort_by_keys(&receiver.value(), keys, false)
 }

@@ -54,8 +54,11 @@ macro_rules! items {
         #[inline(always)]
         #[allow(unused_mut, reason = "only a value that is swapped in needs it")]
         pub fn $set(array: Ref, index: impl Operand, $value: $type) -> Outcome<()> {
-            let mut $value = $held;
-            or_fail!(array.$write(index.position(), $passed), write_failure(array, index))
+            let written = {
+                let mut $value = $held;
+                array.$write(index.position(), $passed)
+            };
+            or_fail!(written, write_failure(array, index))
         }
     )+};
 }
@@ -78,8 +81,11 @@ macro_rules! fields {
 
         #[inline(always)]
         pub fn $set(map: Ref, keyword: Ref, position: usize, $value: $type) -> Outcome<()> {
-            let mut value = $held;
-            or_fail!(map.swap_entry_value(position, &mut value), field_failure(map, keyword))
+            let written = {
+                let mut value = $held;
+                map.swap_entry_value(position, &mut value)
+            };
+            or_fail!(written, field_failure(map, keyword))
         }
     )+};
 }
