@@ -2,6 +2,7 @@
 
 mod builtin;
 mod convert;
+mod features;
 pub(crate) mod sequence;
 mod sort;
 pub(crate) mod text_builder;
@@ -12,6 +13,7 @@ use std::sync::LazyLock;
 pub(crate) use builtin::builtins;
 pub use builtin::{Builtin, Effect, Run};
 pub use convert::{Arguments, Parameter, Returned};
+pub use features::{missing_feature, needs_optional_crates};
 pub use sequence::Collector;
 pub use sort::sort_by_keys;
 
