@@ -68,7 +68,12 @@ impl<'p> Inference<'p> {
             ("length", _) => Fact::int(LENGTH),
             ("index-of" | "list/find", _) => Fact::int(LENGTH.join(Range::new(-1, -1))),
             ("char-code", _) => Fact::int(Range::new(0, char::MAX as i128)),
-            ("sys/args", []) => self.make(expr, Types::VECTOR, &Fact::of(Types::STRING)),
+            ("sys/args" | "split" | "#split" | "lines" | "chars", _) => {
+                self.make(expr, Types::VECTOR, &Fact::of(Types::STRING))
+            }
+            ("re/match" | "re/find", _) => {
+                self.make(expr, Types::VECTOR, &Fact::of(Types::STRING.or(Types::NIL))).join(&Fact::NIL)
+            }
             ("range", _) => self.make(expr, Types::VECTOR, &range_items(facts)),
             ("list", [_, ..]) => self.make(expr, Types::PAIR, &Fact::union(facts)),
             ("cons", [item, list]) => {
@@ -92,6 +97,13 @@ impl<'p> Inference<'p> {
                 self.make(expr, Types::LIST, &items)
             }
             ("map/get", [map, _, default]) => self.read_contents(&map.only(Types::MAP), |it| it.items).join(default),
+            ("map/update", [map, _, function, default @ ..]) => {
+                let map = map.only(Types::MAP);
+                let old = self.read_contents(&map, |it| it.items).join(default.first().unwrap_or(&Fact::NIL));
+                let new = self.apply(function, &[old], self.frame.in_loop);
+                self.write_key(&map, &args[1], &new);
+                new
+            }
             ("map/remove", [map, _]) => {
                 map.only(Types::MAP)
                     .origins

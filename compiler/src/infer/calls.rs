@@ -57,7 +57,7 @@ impl<'p> Inference<'p> {
     }
 
     /// Calls values of which only the functions are followed.
-    fn apply(&mut self, callee: &Fact, args: &[Fact], repeatedly: bool) -> Fact {
+    pub fn apply(&mut self, callee: &Fact, args: &[Fact], repeatedly: bool) -> Fact {
         let (functions, others) = (callee.only(Types::FUNCTION), callee.except(Types::FUNCTION));
         let mut result = Fact::NEVER;
         if functions.untracked != Types::NONE
@@ -127,8 +127,19 @@ impl<'p> Inference<'p> {
         Some(match (name, args) {
             (":length", []) => Fact::int(LENGTH),
             (":head" | ":last" | ":pop!" | ":shift!", []) => items,
-            (":tail" | ":reverse" | ":take" | ":drop" | ":sort", _) => self.rearranged(receiver),
-            (":filter" | ":sort-by", [callback, ..]) => {
+            (":tail" | ":reverse" | ":take" | ":drop" | ":sort" | ":distinct", _) => self.rearranged(receiver),
+            (":each" | ":find" | ":any?" | ":all?" | ":count" | ":sum" | ":min" | ":max", [] | [_]) => {
+                let seen = args.first().map_or(items.clone(), |it| call_back(it, std::slice::from_ref(&items)));
+                match name {
+                    ":each" => Fact::NIL,
+                    ":find" => items.join(&Fact::NIL),
+                    ":any?" | ":all?" => Fact::BOOL,
+                    ":count" => Fact::int(LENGTH),
+                    ":sum" => Fact::of(Types::INT.or(seen.types.and(Types::DOUBLE))),
+                    _ => items,
+                }
+            }
+            (":filter" | ":sort-by" | ":take-while" | ":drop-while", [callback, ..]) => {
                 call_back(callback, &[items]);
                 self.rearranged(receiver)
             }

@@ -136,7 +136,7 @@ impl Lowerer<'_, '_> {
 
     fn call_builtin(&mut self, builtin: &'static Builtin, callee: Expr, args: Vec<Expr>, span: Span) -> Expr {
         if builtin.arity.accepts(args.len()) {
-            return build::call_builtin(builtin, args, span);
+            return self.call_checking_pattern(builtin, args, span);
         }
         self.diagnostics.push(Diagnostic::warning(
             "arity",

@@ -31,6 +31,7 @@ mod lookup;
 mod lowerer;
 mod macros;
 mod parameters;
+mod patterns;
 mod scope;
 mod staging;
 pub(crate) mod support;

@@ -5,7 +5,7 @@ use std::borrow::Borrow;
 use num_traits::{Signed, ToPrimitive};
 
 use super::operations::{first_of, length_of, rest_of};
-use super::sequence::{Collector, Sequence, Shape, empty};
+use super::sequence::{Sequence, Shape, empty};
 use super::{Parameter, builtins};
 use crate::fault::{Fault, Outcome};
 use crate::limits;
@@ -22,9 +22,14 @@ builtins! {
     /// The number of items in a list, vector or array, of keys in a map, or of characters in a string.
     /// (length "naïve") ; => 5
     "length" => length(collection) Pure -> INT;
-    /// Whether a list, vector or array has an equal item, or a map an equal key.
+    /// Whether a list, vector or array has an equal item, a map an equal key, or a string another within it.
     /// (contains [1 2] 2.0) ; => T
+    /// (contains "banana" "nan") ; => T
     "contains" => contains(collection item) Pure -> BOOL;
+    /// Follows keys and indices through maps, lists, vectors and arrays. It gives NIL where the path ends.
+    /// (get-in {"users" [{:name "Ada"}]} "users" -1 :name) ; => "Ada"
+    /// (get-in {"users" []} "users" 0 :name) ; => NIL
+    "get-in" => get_in(collection &keys) Pure -> ANY;
     /// A vector of the integers from `from` up to, but without, `to`. A lone argument is the end, and the start is 0.
     /// (range 3) ; => [0 1 2]
     /// (range 10 0 -4) ; => [10 6 2]
@@ -69,11 +74,36 @@ fn length(collection: &Val) -> Outcome<usize> {
 }
 
 fn contains(collection: &Val, item: &Val) -> Outcome<bool> {
+    if let Some(text) = collection.as_str() {
+        let part =
+            item.as_str().ok_or_else(|| Fault::expected("contains", "a string to look for in a string", item))?;
+        return limits::spend(text.len() / 16).map(|()| text.contains(part));
+    }
     match collection.as_map() {
         Some(map) => map.contains(item),
         None if Shape::of(collection).is_some() => Ok(position(collection, item)?.is_some()),
-        None => Err(Fault::expected("contains", "a list, vector, array or map", collection)),
+        None => Err(Fault::expected("contains", "a list, vector, array, map or string", collection)),
     }
+}
+
+fn get_in(collection: &Val, keys: &[Val]) -> Outcome {
+    keys.iter().try_fold(collection.clone(), |outer, key| {
+        let inner = match (outer.as_map(), key.as_small()) {
+            (Some(map), _) => map.get(key)?,
+            (_, Some(index)) => item_at(&outer, index)?,
+            _ => None,
+        };
+        Ok(inner.unwrap_or_default())
+    })
+}
+
+/// `None` out of range, and for a value that is no list, vector or array.
+fn item_at(items: &Val, index: i64) -> Outcome<Option<Val>> {
+    let Some(mut list) = items.as_list() else {
+        return Ok(items.by_ref().vector_item_at(index).map(Ref::owned).or_else(|| items.as_array()?.get(index)));
+    };
+    let position = if index < 0 { index + length_of(items)?.unwrap_or(0) as i64 } else { index };
+    Ok(usize::try_from(position).ok().and_then(|position| list.nth(position).cloned()))
 }
 
 fn list_find(items: &Val, item: &Val) -> Outcome<i64> {
@@ -139,10 +169,7 @@ fn convert(who: &str, items: &Val, shape: Shape) -> Outcome {
         let refusal = || Fault::expected(who, "a list, vector, array or string", items);
         return Sequence::of(items).ok_or_else(refusal)?.into_shape(shape);
     };
-    shape.reserve(text.length())?;
-    let mut characters = Collector::new(shape, text.length());
-    text.as_str().chars().for_each(|character| characters.push(Val::character(character)));
-    Ok(characters.finish())
+    shape.characters(text)
 }
 
 fn list_zip(collections: &[Val]) -> Outcome {

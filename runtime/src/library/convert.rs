@@ -101,7 +101,8 @@ fn mismatch(who: &str, arity: Arity, count: usize) -> Fault {
 #[cold]
 #[inline(never)]
 fn refusal(who: &str, parameter: &str, expected: &str, found: &Val, is_out_of_range: fn(&Val) -> bool) -> Fault {
-    let parameter = parameter.replace('_', "-");
+    // A hidden built-in that stands in for another goes by that one's name.
+    let (who, parameter) = (who.trim_start_matches('#'), parameter.replace('_', "-"));
     if is_out_of_range(found) {
         return Fault::new(Kind::Value, format!("{} is out of range for `{parameter}` of `{who}`", found.brief()));
     }

@@ -49,6 +49,7 @@ macro_rules! groups {
 
 pub(crate) mod arrays;
 pub(crate) mod collections;
+pub(crate) mod combinators;
 pub(crate) mod core;
 pub(crate) mod format;
 pub(crate) mod maps;
@@ -56,8 +57,12 @@ pub(crate) mod math;
 pub(crate) mod numbers;
 pub(crate) mod operations;
 pub(crate) mod operators;
+pub(crate) mod patterns;
+pub(crate) mod pieces;
 pub(crate) mod printing;
 pub(crate) mod program;
+pub(crate) mod queries;
+pub(crate) mod regrouping;
 pub(crate) mod strings;
 pub(crate) mod types;
 
@@ -67,11 +72,16 @@ groups! {
     "Numbers" => library::numbers,
     "Mathematics" => library::math,
     "Operations on lists, vectors and arrays" => library::operations,
+    "Searching and summing" => library::queries,
+    "Grouping and flattening" => library::regrouping,
     "Arrays" => library::arrays,
     "Collections" => library::collections,
     "Maps" => library::maps,
     "Strings" => library::strings,
+    "Lines and characters" => library::pieces,
+    "Regular expressions" => library::patterns,
     "Formatting" => library::format,
+    "Functions" => library::combinators,
     "Types" => library::types,
     "Output" => library::printing,
     "Program" => library::program,

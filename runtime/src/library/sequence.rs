@@ -3,7 +3,7 @@
 use super::Parameter;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::limits;
-use crate::value::{ListBuilder, ListItems, Val, VectorBuilder};
+use crate::value::{ListBuilder, ListItems, Text, Val, VectorBuilder};
 
 /// How much room a result starts with when it may keep few of the items.
 const MODEST_CAPACITY: usize = 32;
@@ -39,6 +39,13 @@ impl Shape {
             Items::Linked(items) => self.collect(items.cloned()),
             Items::Slice(items) => self.collect(items.cloned()),
         }
+    }
+
+    pub fn characters(self, text: Text) -> Outcome {
+        self.reserve(text.length())?;
+        let mut characters = Collector::new(self, text.length());
+        text.as_str().chars().for_each(|character| characters.push(Val::character(character)));
+        Ok(characters.finish())
     }
 
     pub fn reserve(self, length: usize) -> Outcome<()> {

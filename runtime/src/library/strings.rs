@@ -1,6 +1,6 @@
 //! Searching, cutting and joining strings, and converting to and from them.
 
-use super::sequence::{Collector, Sequence, saturated};
+use super::sequence::{Collector, Count, Sequence, saturated};
 use super::text_builder::{Digits, TextBuilder};
 use super::{Parameter, builtins};
 use crate::fault::{Fault, Kind, Outcome};
@@ -17,6 +17,24 @@ builtins! {
     /// The text with every occurrence of `old`, which is plain text, replaced.
     /// (replace "a.b.c" "." "::") ; => "a::b::c"
     "replace" => replace(text old new) Pure -> STRING;
+    /// The text without the white space at either end.
+    /// (trim "  a b\n") ; => "a b"
+    "trim" => trim(text) Pure -> STRING;
+    /// The text without the white space at its start.
+    /// (trim-start "  a ") ; => "a "
+    "trim-start" => trim_start(text) Pure -> STRING;
+    /// The text without the white space at its end.
+    /// (trim-end "  a ") ; => "  a"
+    "trim-end" => trim_end(text) Pure -> STRING;
+    /// Whether the text starts with `prefix`.
+    /// (starts-with? "banana" "ban") ; => T
+    "starts-with?" => starts_with(text prefix) Pure -> BOOL;
+    /// Whether the text ends with `suffix`.
+    /// (ends-with? "banana" "ban") ; => F
+    "ends-with?" => ends_with(text suffix) Pure -> BOOL;
+    /// The text `count` times over.
+    /// (repeat "ab" 3) ; => "ababab"
+    "repeat" => repeat(text count) Pure -> STRING;
     /// The items as `print` shows them, with the separator, or a space, between them.
     /// (join [1 "two" :three] ", ") ; => "1, two, :three"
     "join" => join(items [separator]) Pure -> STRING;
@@ -74,6 +92,33 @@ impl Index<'_> {
     }
 }
 
+/// A string that is often its own result, and is then not copied.
+#[derive(Clone, Copy)]
+struct Original<'a> {
+    value: &'a Val,
+    text: Text<'a>,
+}
+
+impl<'a> Parameter<'a> for Original<'a> {
+    const EXPECTED: &'static str = "a string";
+
+    #[inline]
+    fn from_argument(value: &'a Val) -> Option<Self> {
+        value.as_text().map(|text| Self { value, text })
+    }
+}
+
+impl Original<'_> {
+    #[inline]
+    fn trimmed(self, trim: impl FnOnce(&str) -> &str) -> Outcome {
+        let (whole, part) = (self.text.as_str(), trim(self.text.as_str()));
+        if part.len() == whole.len() {
+            return Ok(self.value.clone());
+        }
+        limits::reserve(whole.len(), 1).map(|()| Val::string(part))
+    }
+}
+
 fn index_of(text: Text, part: &str, from: Option<Index>) -> Outcome<i64> {
     let from = from.and_then(|from| from.position(text)).unwrap_or(0);
     if from > text.length() {
@@ -109,7 +154,7 @@ fn substring(text: Text, from: Index, to: Option<Index>) -> Outcome {
     limits::reserve(part.len(), 1).map(|()| Val::string(part))
 }
 
-fn replace(text: &str, old: &str, new: &str) -> Outcome {
+pub(super) fn replace(text: &str, old: &str, new: &str) -> Outcome {
     limits::spend(text.len() / 16)?;
     let (mut replaced, mut copied) = (TextBuilder::default(), 0);
     for (start, _) in text.match_indices(old) {
@@ -121,24 +166,57 @@ fn replace(text: &str, old: &str, new: &str) -> Outcome {
     Ok(replaced.finish())
 }
 
+fn trim(text: Original) -> Outcome {
+    text.trimmed(str::trim)
+}
+
+fn trim_start(text: Original) -> Outcome {
+    text.trimmed(str::trim_start)
+}
+
+fn trim_end(text: Original) -> Outcome {
+    text.trimmed(str::trim_end)
+}
+
+#[inline]
+fn starts_with(text: &str, prefix: &str) -> Outcome<bool> {
+    limits::spend(prefix.len() / 16).map(|()| text.starts_with(prefix))
+}
+
+#[inline]
+fn ends_with(text: &str, suffix: &str) -> Outcome<bool> {
+    limits::spend(suffix.len() / 16).map(|()| text.ends_with(suffix))
+}
+
+fn repeat(text: &str, Count(count): Count) -> Outcome {
+    // The finished text is copied into a value.
+    limits::reserve(text.len().saturating_mul(count), 2)?;
+    Ok(Val::string(&text.repeat(count)))
+}
+
 fn join(items: Sequence, separator: Option<&str>) -> Outcome {
     let mut text = TextBuilder::default();
     text.display_all(items.iter(), separator.unwrap_or(" "))?;
     Ok(text.finish())
 }
 
-fn to_lower(text: &str, _locale: Option<&Val>) -> Outcome {
-    change_case(text, str::to_lowercase)
+fn to_lower(text: Text, _locale: Option<&Val>) -> Outcome {
+    change_case(text, false)
 }
 
-fn to_upper(text: &str, _locale: Option<&Val>) -> Outcome {
-    change_case(text, str::to_uppercase)
+fn to_upper(text: Text, _locale: Option<&Val>) -> Outcome {
+    change_case(text, true)
 }
 
-fn change_case(text: &str, change: fn(&str) -> String) -> Outcome {
+#[inline(always)]
+fn change_case(text: Text, upper: bool) -> Outcome {
+    if text.is_ascii() {
+        return limits::reserve(text.length(), 1).map(|()| Val::in_ascii_case(text, upper));
+    }
+    let text = text.as_str();
     // A character may take three times the bytes in its other case.
     limits::reserve(text.len(), 3)?;
-    let changed = change(text);
+    let changed = if upper { text.to_uppercase() } else { text.to_lowercase() };
     limits::reserve(changed.len(), 1).map(|()| Val::string(&changed))
 }
 

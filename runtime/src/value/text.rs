@@ -172,6 +172,37 @@ impl Val {
         Self::long_string(&[Text::counted(text)], text.len())
     }
 
+    /// As `Val::string(&text[bytes])`. Where the text goes on, a short part is read without a branch on its length.
+    #[inline(always)]
+    pub fn part_of_string(text: &str, bytes: std::ops::Range<usize>) -> Self {
+        let (part, onwards) = (&text[bytes.clone()], &text.as_bytes()[bytes.start..]);
+        match onwards.first_chunk() {
+            Some(&chunk) if part.len() <= INLINE_BYTES => {
+                let payload = u64::from_le_bytes(chunk) & !(u64::MAX << (8 * part.len()));
+                Self::from_word(payload << 8 | (part.len() as u64) << LENGTH_SHIFT | STRING)
+            }
+            _ => Self::string(part),
+        }
+    }
+
+    /// A string of the text with its ASCII letters in one case.
+    #[inline]
+    pub fn in_ascii_case(text: Text, upper: bool) -> Self {
+        let change = if upper { <[u8]>::make_ascii_uppercase } else { <[u8]>::make_ascii_lowercase };
+        if text.text.len() <= INLINE_BYTES {
+            let mut bytes = word::pack(STRING, text.text.as_bytes()).to_le_bytes();
+            change(&mut bytes[1..]);
+            return Self::from_word(u64::from_le_bytes(bytes));
+        }
+        let mut string = Self::long_string(&[text], text.text.len());
+        if let Some(long) = string.unique_block::<LongText>() {
+            let length = long.length as usize;
+            // SAFETY: that many bytes follow, nothing else refers to them, and they stay whole characters.
+            change(unsafe { std::slice::from_raw_parts_mut(trailing(long), length) });
+        }
+        string
+    }
+
     #[inline]
     pub fn character(character: char) -> Self {
         Self::from_word(word::pack(STRING, character.encode_utf8(&mut [0; 4]).as_bytes()))

@@ -5,7 +5,8 @@ use crate::front::function::{Definition, Role};
 use crate::front::lookup::End;
 use crate::front::lowerer::{Checked, Lowerer};
 use crate::front::parameters::Parameters;
-use crate::syntax::{Form, Name};
+use crate::syntax::{Form, Name, Shape};
+use crate::value::Val;
 
 pub(super) const FORMS: &[Special] = &[
     Special {
@@ -29,6 +30,12 @@ pub(super) const FORMS: &[Special] = &[
         lower: funcall,
     },
     Special { name: "apply", usage: "(apply function (arguments…))", doc: "The same as `funcall`.", lower: funcall },
+    Special {
+        name: "->",
+        usage: "(-> value steps…)",
+        doc: "Passes a value through calls: as the first argument of `(f …)`, and as the receiver of `(:operation …)`.",
+        lower: pipeline,
+    },
 ];
 
 fn named(lowerer: &mut Lowerer, form: Use, role: Role) -> Checked {
@@ -63,6 +70,27 @@ fn anonymous(lowerer: &mut Lowerer, form: Use) -> Checked {
 fn funcall(lowerer: &mut Lowerer, form: Use) -> Checked {
     let (function, args) = function_and_arguments(&form)?;
     Ok(lowerer.call(function, args, form.span, form.position.fate))
+}
+
+fn pipeline(lowerer: &mut Lowerer, form: Use) -> Checked {
+    let [value, steps @ ..] = form.args else { return Err(form.needs("a value")) };
+    let expansion = steps.iter().try_fold(value.clone(), |value, step| pipeline_step(&form, value, step))?;
+    lowerer.expansions.record(form.form, vec![expansion.clone()]);
+    Ok(lowerer.lower(&expansion, form.position))
+}
+
+/// The call that a step makes of the value so far. It has the step's place, so that an error points there.
+fn pipeline_step(form: &Use, value: Form, step: &Form) -> Checked<Form> {
+    let is_keyword = |form: &Form| form.as_atom().is_some_and(Val::is_keyword);
+    let mut call = match step.shape() {
+        // A function that is written out is called with the value, as a name is.
+        Shape::List(_) if step.starts_with("fn") || step.starts_with("fn*") => vec![step.clone()],
+        Shape::List(items) if !items.is_empty() && !step.starts_with("quote") => items.clone(),
+        _ if step.as_symbol().is_some() || is_keyword(step) => vec![step.clone()],
+        _ => return Err(form.expected("a call, a name or a keyword", step)),
+    };
+    call.insert(usize::from(!is_keyword(&call[0])), value);
+    Ok(Form::new(Shape::List(call), step.span()))
 }
 
 /// The operands of a form that is written like `funcall`.

@@ -4,7 +4,7 @@
 //! sort arranges without comparing them. Whatever that leaves open goes to a merge sort.
 
 mod algorithms;
-mod order;
+pub(super) mod order;
 #[cfg(test)]
 mod tests;
 
