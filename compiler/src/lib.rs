@@ -18,5 +18,5 @@ pub use build::{Build, BuildError};
 pub mod __private {
     pub use crate::inline::{include_sem, sem};
     pub use crate::report::{Style, render};
-    pub use crate::translate::{executable, module, module_attributes};
+    pub use crate::translate::{executable, module, module_attributes, needs_optional_crates};
 }

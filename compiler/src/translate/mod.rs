@@ -6,7 +6,7 @@ mod tests;
 use proc_macro2::TokenStream;
 use quote::quote;
 use semblance_runtime::__private::ir::{Expr, Node, Program, Usage};
-use semblance_runtime::__private::library::Effect;
+use semblance_runtime::__private::library::{self, Effect};
 
 use crate::emit::{self, Analysis};
 use crate::infer::Facts;
@@ -30,6 +30,16 @@ pub fn module(program: &Program) -> TokenStream {
 pub fn module_attributes() -> TokenStream {
     let lints = emit::allowed_lints();
     quote!(#[allow(#lints, missing_docs, unreachable_pub, unused_results, clippy::pedantic, clippy::nursery, clippy::restriction)])
+}
+
+/// Whether a program can reach a part of the library that is behind one of the runtime's features.
+pub fn needs_optional_crates(program: &Program) -> bool {
+    let needs = |expr: &Expr| match &expr.node {
+        Node::Builtin(builtin) => library::needs_optional_crates(builtin, None),
+        Node::CallBuiltin(builtin, args) => library::needs_optional_crates(builtin, Some(args.len())),
+        _ => false,
+    };
+    Usage::of(program).reachable.iter().any(|&function| program.function(function).body.any(&needs))
 }
 
 fn analysed<R>(program: &Program, is_hosted: bool, emit: impl FnOnce(Analysis) -> R) -> R {

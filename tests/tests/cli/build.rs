@@ -95,6 +95,23 @@ fn an_emitted_crate_builds_by_itself_without_warnings() {
 }
 
 #[test]
+fn only_a_script_that_needs_optional_crates_gets_the_full_runtime() {
+    let cases = [
+        (ECHO, false),
+        ("(println (split (car sys/args)))", false),
+        ("(println (split (car sys/args) \"a+\"))", true),
+        ("(println (sys/args :map json/parse))", true),
+        ("(eval (read (car sys/args)))", true),
+    ];
+    for (program, is_full) in cases {
+        let scratch = Scratch::new();
+        scratch.write("main.smbl", program);
+        output(semblance_in(&scratch, &["emit", "main.smbl", "--crate", "out"]));
+        assert_eq!(read(&scratch.path().join("out/Cargo.toml")).contains("\"full\""), is_full, "{program}");
+    }
+}
+
+#[test]
 fn a_crate_is_not_written_over_other_files() {
     let scratch = with_echo();
     let manifest = scratch.write("theirs/Cargo.toml", "[package]\n");

@@ -26,7 +26,7 @@ pub fn build(arguments: &Build) -> Result {
     let destination = destination(&output, included.chain([&*arguments.file]))?;
 
     let toolchain = Choice::from_environment()?.resolve()?;
-    let executable = native::compile(&translation.rust, options, &toolchain, &Cache::open()?)?;
+    let executable = native::compile(&translation, options, &toolchain, &Cache::open()?)?;
     let contents = fs::read(&executable.path).cannot("read", &executable.path)?;
     // A device or a pipe is written to. Renaming a file over it would destroy it.
     let is_special = fs::metadata(&destination).is_ok_and(|file| !file.is_file());

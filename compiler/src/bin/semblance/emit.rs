@@ -7,18 +7,18 @@ use semblance_runtime::__private::diagnostic::Severity;
 
 use crate::failure::{Context, Problem, Result};
 use crate::native::project::{self, Project};
-use crate::script::Script;
+use crate::script::{Script, Translation};
 use crate::{files, terminal};
 
 pub fn emit(file: &Path, folder: Option<&Path>) -> Result {
     let script = Script::read(file)?;
-    let rust = script.translate(Severity::Error)?.rust;
+    let Translation { rust, library, .. } = script.translate(Severity::Error)?;
     let Some(folder) = folder else { return terminal::print(&rust) };
     if !is_free(folder).cannot("write a project to", folder)? {
         let problem = Problem::io("write a project to", folder, "it holds other files");
         return Err(problem.with_help("name a new or empty folder").into());
     }
-    Project::new(&script.stem().to_string_lossy(), "release").write(folder)?;
+    Project::new(&script.stem().to_string_lossy(), "release", library).write(folder)?;
     files::write(&folder.join("src/main.rs"), rust)
 }
 

@@ -43,7 +43,7 @@ fn up_to_date(script: &Script, file: &Path) -> Result<Executable> {
     let toolchain = choice.resolve()?;
     let compiler = toolchain.witness();
     let compiler_key = Key::of_installed(&compiler);
-    let executable = native::compile(&translation.rust, Options::default(), &toolchain, &cache)?;
+    let executable = native::compile(&translation, Options::default(), &toolchain, &cache)?;
     let receipt = Receipt { executable: executable.key, included: translation.included, compiler, compiler_key };
     // Without a receipt the next run is slower, and no less right.
     if let Ok(receipt) = serde_json::to_vec(&receipt) {

@@ -6,6 +6,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use semblance_compiler::__private::{executable, needs_optional_crates};
 use semblance_runtime::__private::diagnostic::Severity;
 use semblance_runtime::__private::front::{self, Disk, Files, Lowered};
 use semblance_runtime::__private::ir::Program;
@@ -15,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cache::Key;
 use crate::failure::{Context, Failure, Result};
+use crate::native::project::Library;
 use crate::terminal;
 
 #[derive(Hash)]
@@ -27,6 +29,7 @@ pub struct Script {
 pub struct Translation {
     /// The text of a `main.rs`.
     pub rust: String,
+    pub library: Library,
     pub included: Vec<Included>,
 }
 
@@ -69,8 +72,9 @@ impl Script {
         stack::on_large_stack(|| {
             let files = Recorder::default();
             let (program, _) = self.lower(&files, shown)?;
-            let rust = semblance_compiler::__private::executable(&program);
-            Ok(Translation { rust, included: files.0.take() })
+            let rust = executable(&program);
+            let library = if needs_optional_crates(&program) { Library::Full } else { Library::Plain };
+            Ok(Translation { rust, library, included: files.0.take() })
         })
     }
 }

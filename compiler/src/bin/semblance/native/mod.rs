@@ -16,6 +16,7 @@ use self::toolchain::{Toolchain, find_program, output_of};
 use crate::cache::{Cache, Key, Shelf, Workshop};
 use crate::failure::{Context, Problem, Result};
 use crate::files;
+use crate::script::Translation;
 
 const OPTIMISED: &[&str] = &["-Copt-level=3", "-Cstrip=symbols"];
 /// From this many bytes of Rust on, its modules are optimised in parallel.
@@ -60,12 +61,12 @@ impl Executable {
     }
 }
 
-pub fn compile(rust: &str, options: Options, toolchain: &Toolchain, cache: &Cache) -> Result<Executable> {
+pub fn compile(script: &Translation, options: Options, toolchain: &Toolchain, cache: &Cache) -> Result<Executable> {
     if let Some(target) = options.target {
         toolchain.check_target(target)?;
     }
     let target = options.target.unwrap_or(&toolchain.host);
-    let runtime = Runtime::new(toolchain, target);
+    let (rust, runtime) = (&script.rust, Runtime::new(toolchain, target, script.library));
     let mut rustc = toolchain.rustc();
     rustc.args(ALWAYS).args(if options.debug { DEBUG } else { OPTIMISED }).args(["--target", target]);
     rustc.args(if rust.len() < LARGE { WHOLE } else { IN_PARALLEL });

@@ -17,6 +17,14 @@ pub const EDITION: &str = "2024";
 /// The first line of the manifest, by which a project is known to be ours to overwrite.
 pub const MARK: &str = "# Written by `semblance emit`, which replaces this project when run again.\n";
 
+/// How much of the library a runtime has. There are only two kinds, so that a machine builds at most two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Library {
+    /// All that needs none of the optional crates.
+    Plain,
+    Full,
+}
+
 pub struct Project {
     manifest: String,
     runtime_manifest: String,
@@ -25,11 +33,11 @@ pub struct Project {
 
 impl Project {
     /// The package's name is as near to `name` as Cargo allows. `profile` is built with the settings that scripts get.
-    pub fn new(name: &str, profile: &str) -> Self {
+    pub fn new(name: &str, profile: &str, library: Library) -> Self {
         let pinned = pinned_packages();
         let name = package_name(name, &pinned);
         Self {
-            manifest: format!("{MARK}{}", manifest(&name, profile)),
+            manifest: format!("{MARK}{}", manifest(&name, profile, library)),
             runtime_manifest: runtime_manifest().to_string(),
             lock: lock(&name, pinned).to_string(),
         }
@@ -59,7 +67,7 @@ fn package(name: &str) -> Table {
     }
 }
 
-fn manifest(name: &str, profile: &str) -> Table {
+fn manifest(name: &str, profile: &str, library: Library) -> Table {
     // Every setting is spelled out, so that none is inherited from what the user configured for `release`.
     let mut settings = toml! {
         opt-level = 3
@@ -75,9 +83,16 @@ fn manifest(name: &str, profile: &str) -> Table {
         settings.insert("inherits".into(), "release".into());
     }
     let profiles = Table::from_iter([(profile.into(), settings.into())]);
+    let mut runtime = toml! {
+        path = RUNTIME
+        default-features = false
+    };
+    if library == Library::Full {
+        runtime.insert("features".into(), vec!["full"].into());
+    }
     toml! {
         package = (package(name))
-        dependencies = { semblance-runtime = { path = RUNTIME, default-features = false } }
+        dependencies = { semblance-runtime = runtime }
         profile = profiles
         // Its own workspace, wherever it lies. Were the runtime a member, its optional crates would be fetched too.
         workspace = { exclude = [RUNTIME] }

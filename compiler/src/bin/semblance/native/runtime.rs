@@ -6,7 +6,7 @@ use std::process::{Command, Output};
 
 use serde::Deserialize;
 
-use super::project::Project;
+use super::project::{Library, Project};
 use super::toolchain::{Toolchain, output_of};
 use crate::cache::{Cache, Key, Shelf, Workshop};
 use crate::failure::{Context, Problem, Result};
@@ -22,6 +22,7 @@ const PROFILE: &str = "semblance";
 pub struct Runtime<'a> {
     toolchain: &'a Toolchain,
     target: &'a str,
+    library: Library,
     project: Project,
 }
 
@@ -39,8 +40,8 @@ struct ArtifactTarget {
 }
 
 impl<'a> Runtime<'a> {
-    pub fn new(toolchain: &'a Toolchain, target: &'a str) -> Self {
-        Self { toolchain, target, project: Project::new("script", PROFILE) }
+    pub fn new(toolchain: &'a Toolchain, target: &'a str, library: Library) -> Self {
+        Self { toolchain, target, library, project: Project::new("script", PROFILE, library) }
     }
 
     pub fn key(&self) -> Key {
@@ -54,7 +55,11 @@ impl<'a> Runtime<'a> {
         }
         // Started here, so that it also shows while another process does the building.
         let release = &self.toolchain.release;
-        let _progress = Progress::start(&format!("Building the Semblance runtime, once for Rust {release}..."));
+        let runtime = match self.library {
+            Library::Plain => "Semblance runtime",
+            Library::Full => "full Semblance runtime",
+        };
+        let _progress = Progress::start(&format!("Building the {runtime}, once for Rust {release}..."));
         cache.get_or_make(Shelf::Runtime, self.key(), |workshop| self.build(workshop))
     }
 
