@@ -109,6 +109,73 @@ fn the_outside_is_denied_until_granted() {
 }
 
 #[test]
+fn each_use_of_the_system_needs_its_own_grant() {
+    let files = [
+        "(io/read-file path)",
+        "(io/read-bytes path)",
+        "(io/lines path)",
+        "(io/write-file path \"\")",
+        "(io/append-file path \"\")",
+        "(io/write-bytes path [])",
+        "(fs/exists? path)",
+        "(fs/dir? path)",
+        "(fs/file? path)",
+        "(fs/size path)",
+        "(fs/list path)",
+        "(fs/glob path)",
+        "(fs/make-dir path)",
+        "(fs/copy path path)",
+        "(fs/rename path path)",
+        "(fs/remove path)",
+        "(fs/remove (fs/temp-dir))",
+        "(sys/cwd)",
+    ];
+    let uses: [(Capability, &[&str]); 4] = [
+        (Capability::Files, &files),
+        (Capability::Processes, &["(sys/run path)"]),
+        (Capability::Environment, &["(sys/env)", "(sys/env \"A\")", "(time/format 0 :zone \"local\")"]),
+        (Capability::Input, &["(io/lines)", "(io/read-line)", "(io/read-all)"]),
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("data");
+    for (needed, texts) in uses {
+        let mut engine = Engine::new();
+        engine.set("path", path.to_str().unwrap());
+        uses.iter().filter(|(other, _)| *other != needed).for_each(|(other, _)| _ = engine.grant(*other));
+        texts.iter().for_each(|text| check(&mut engine, &[(text, "!denied")]));
+        assert!(!path.exists());
+        engine.grant(needed);
+        // The test's own standard input may never end.
+        for text in texts.iter().filter(|text| !["(io/read-line)", "(io/read-all)"].contains(text)) {
+            assert_ne!(shown(engine.eval(text)), "!denied", "{text}");
+        }
+    }
+}
+
+#[test]
+fn engines_share_no_seed_log_level_or_standard_error() {
+    let (mut first, mut second) = (Engine::new(), Engine::new());
+    let output = capture(&mut second);
+    for engine in [&mut first, &mut second] {
+        engine.eval("(random/seed 1)").unwrap();
+    }
+    assert_eq!(shown(first.eval("(log/level :off) (random/double)")), shown(second.eval("(random/double)")));
+    second.eval("(log/info 1) (eprintln 2)").unwrap();
+    assert_eq!(*output.lock().unwrap(), "[info] 1\n2\n");
+}
+
+#[cfg(unix)]
+#[test]
+fn limits_end_endless_files_and_programs() {
+    let mut engine = Engine::new();
+    engine.grant(Capability::Files).grant(Capability::Processes).max_memory(4 << 20);
+    for text in ["(io/read-file zero)", "(io/read-bytes zero)", "((io/lines zero) :head)", "(sys/run \"yes\")"] {
+        check(engine.set("zero", "/dev/zero"), &[(text, "!limit")]);
+    }
+    check(engine.max_steps(50_000), &[("(sys/run \"sleep\" [600])", "!limit")]);
+}
+
+#[test]
 fn a_function_that_leaves_keeps_its_sandbox() {
     let mut engine = Engine::new();
     let output = capture(&mut engine);

@@ -104,7 +104,8 @@ impl Fault {
     #[cold]
     #[inline(never)]
     pub fn expected(who: &str, expected: &str, found: &Val) -> Self {
-        Self::new(Kind::Type, format!("`{who}` expects {expected}, found {}", found.described()))
+        let advice = if found.as_stream().is_some() { "; `as-vector` collects the items of a stream" } else { "" };
+        Self::new(Kind::Type, format!("`{who}` expects {expected}, found {}{advice}", found.described()))
     }
 
     #[cold]

@@ -9,6 +9,7 @@ mod tests;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+pub(crate) use pool::blocking;
 use task::Task;
 
 use crate::fault::{Fault, Kind, Outcome};

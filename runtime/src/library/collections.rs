@@ -165,6 +165,9 @@ fn as_array(items: &Val) -> Outcome {
 }
 
 fn convert(who: &str, items: &Val, shape: Shape) -> Outcome {
+    if let Some(stream) = items.as_stream() {
+        return super::stream::collect(stream.walk()?, shape);
+    }
     let Some(text) = items.as_text() else {
         let refusal = || Fault::expected(who, "a list, vector, array or string", items);
         return Sequence::of(items).ok_or_else(refusal)?.into_shape(shape);

@@ -100,7 +100,13 @@ fn mismatch(who: &str, arity: Arity, count: usize) -> Fault {
 
 #[cold]
 #[inline(never)]
-fn refusal(who: &str, parameter: &str, expected: &str, found: &Val, is_out_of_range: fn(&Val) -> bool) -> Fault {
+pub(super) fn refusal(
+    who: &str,
+    parameter: &str,
+    expected: &str,
+    found: &Val,
+    is_out_of_range: fn(&Val) -> bool,
+) -> Fault {
     // A hidden built-in that stands in for another goes by that one's name.
     let (who, parameter) = (who.trim_start_matches('#'), parameter.replace('_', "-"));
     if is_out_of_range(found) {

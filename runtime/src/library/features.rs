@@ -13,6 +13,21 @@ pub fn missing_feature(feature: &str) -> Fault {
     Fault::new(Kind::Denied, message)
 }
 
+/// Makes a call that exists only with a Cargo feature, or else gives the error that names the feature.
+macro_rules! with_feature {
+    ($feature:literal, $($function:ident)::+($($argument:ident),+)) => {{
+        #[cfg(feature = $feature)]
+        let result = $($function)::+($($argument),+);
+        #[cfg(not(feature = $feature))]
+        let result = {
+            $(let _ = $argument;)+
+            Err($crate::library::missing_feature($feature))
+        };
+        result
+    }};
+}
+pub(super) use with_feature;
+
 /// Whether a use of a built-in may need one of the features. One that is used as a value has no count of arguments.
 pub fn needs_optional_crates(builtin: &Builtin, argument_count: Option<usize>) -> bool {
     match builtin.name {

@@ -3,8 +3,10 @@
 mod builtin;
 mod convert;
 mod features;
+mod options;
 pub(crate) mod sequence;
 mod sort;
+mod stream;
 pub(crate) mod text_builder;
 
 use std::collections::HashMap;
@@ -13,6 +15,7 @@ use std::sync::LazyLock;
 pub(crate) use builtin::builtins;
 pub use builtin::{Builtin, Effect, Run};
 pub use convert::{Arguments, Parameter, Returned};
+use features::with_feature;
 pub use features::{missing_feature, needs_optional_crates};
 pub use sequence::Collector;
 pub use sort::sort_by_keys;
@@ -51,7 +54,12 @@ pub(crate) mod arrays;
 pub(crate) mod collections;
 pub(crate) mod combinators;
 pub(crate) mod core;
+pub(crate) mod csv;
 pub(crate) mod format;
+pub(crate) mod fs;
+pub(crate) mod io;
+pub(crate) mod json;
+pub(crate) mod log;
 pub(crate) mod maps;
 pub(crate) mod math;
 pub(crate) mod numbers;
@@ -60,10 +68,13 @@ pub(crate) mod operators;
 pub(crate) mod patterns;
 pub(crate) mod pieces;
 pub(crate) mod printing;
+pub(crate) mod process;
 pub(crate) mod program;
 pub(crate) mod queries;
+pub(crate) mod random;
 pub(crate) mod regrouping;
 pub(crate) mod strings;
+pub(crate) mod time;
 pub(crate) mod types;
 
 groups! {
@@ -85,6 +96,14 @@ groups! {
     "Types" => library::types,
     "Output" => library::printing,
     "Program" => library::program,
+    "Standard error and logs" => library::log,
+    "Reading and writing" => library::io,
+    "Files and folders" => library::fs,
+    "Environment and commands" => library::process,
+    "JSON" => library::json,
+    "CSV" => library::csv,
+    "Time" => library::time,
+    "Random numbers" => library::random,
     "Futures" => futures,
     "Code as data" => front::support,
     "Code made at run time" => front::late,

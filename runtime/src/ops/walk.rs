@@ -15,6 +15,11 @@ pub struct Walk {
     kind: Steps,
 }
 
+/// An [object](crate::value::Object::as_stream) whose items are made as a loop asks for them.
+pub trait Stream {
+    fn walk(&self) -> Outcome<Walk>;
+}
+
 enum Steps {
     Sequence,
     Count { next: i64, end: i64, step: i64 },
@@ -61,13 +66,14 @@ impl Walk {
         Ok(Self::over(numbers.take_while(before_end).map(|n| Ok(Val::big(n)))))
     }
 
-    /// The items of a list, vector, array or string. An array's are read as the walk reaches them.
+    /// The items of a list, vector, array, string or stream. An array's are read as the walk reaches them.
     #[inline]
     pub fn items(sequence: Val) -> Outcome<Self> {
         if sequence.is_vector() || sequence.is_list() || sequence.as_array().is_some() || sequence.is_string() {
             return Ok(Self::new(sequence, Steps::Sequence));
         }
-        Err(Fault::expected("do-list", "a list, vector, array or string", &sequence))
+        let refusal = || Fault::expected("do-list", "a list, vector, array or string", &sequence);
+        sequence.as_stream().ok_or_else(refusal)?.walk()
     }
 
     pub fn over(elements: impl Iterator<Item = Outcome> + 'static) -> Self {

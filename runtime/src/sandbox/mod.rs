@@ -18,6 +18,7 @@ pub(crate) use lock::Lock;
 use memory::Account;
 
 use crate::fault::{Fault, Kind, Outcome};
+use crate::library::{log, random};
 use crate::limits;
 use crate::value::{self, Shared, Val};
 
@@ -76,6 +77,8 @@ pub(crate) struct Sandbox {
     interrupts: AtomicU64,
     /// The lock of `sync`.
     sync: Lock,
+    pub random: random::Generator,
+    pub log_threshold: log::Threshold,
 }
 
 #[derive(Default)]

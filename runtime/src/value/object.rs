@@ -7,6 +7,7 @@ use super::block::{Block, Header, Kind};
 use super::meter::Charge;
 use super::{Ref, Val};
 use crate::fault::{Fault, Outcome};
+use crate::ops::Stream;
 
 /// An opaque value, equal only to itself. It holds other values as [`super::Shared`].
 pub trait Object: Any + Send + Sync {
@@ -24,6 +25,11 @@ pub trait Object: Any + Send + Sync {
 
     /// A value of the script's that it keeps alive, for an engine's limit.
     fn held(&self) -> Option<&Val> {
+        None
+    }
+
+    /// Itself, if `do-list` can walk it.
+    fn as_stream(&self) -> Option<&dyn Stream> {
         None
     }
 
@@ -71,6 +77,10 @@ impl Val {
 
     pub fn as_object(&self) -> Option<&dyn Object> {
         Some(&*self.block::<Foreign>()?.object)
+    }
+
+    pub fn as_stream(&self) -> Option<&dyn Stream> {
+        self.as_object()?.as_stream()
     }
 
     #[inline(always)]

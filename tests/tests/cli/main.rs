@@ -6,6 +6,8 @@ mod cache;
 mod front;
 mod package;
 mod run;
+#[cfg(unix)]
+mod system;
 mod usage;
 
 use std::path::Path;

@@ -218,6 +218,15 @@ impl Val {
         Ok(value)
     }
 
+    /// As [`Self::map`], for keys that are all strings. It takes the keys and values, which alternate.
+    pub fn map_of_strings(entries: &mut [Val]) -> Outcome {
+        let (entries, _) = entries.as_chunks_mut();
+        if entries.len() > table::UNINDEXED_STRINGS {
+            return Self::map(entries.iter_mut().map(|[key, value]| (key.take(), value.take())));
+        }
+        Ok(Table::of_strings(entries).into_map())
+    }
+
     /// A map whose keys are different [atoms](Val::is_atom).
     #[inline(always)]
     pub fn record<const N: usize>(fields: [(Ref<'static>, Val); N]) -> Self {

@@ -7,6 +7,8 @@ use crate::value::{Ref, Val};
 
 /// The most entries that are searched without an index.
 const LINEAR_LIMIT: usize = 8;
+/// As many for a table that was read from data. It is mostly asked for a few keys, too few to pay for an index.
+pub const UNINDEXED_STRINGS: usize = 24;
 
 /// A removed entry has the unbound marker as its key, until the table is compacted.
 #[derive(Clone)]
@@ -131,6 +133,23 @@ impl Table {
         let mut table = Self { entries, index: None };
         if N > LINEAR_LIMIT {
             table.build_index();
+        }
+        table
+    }
+
+    pub fn of_strings(entries: &mut [[Val; 2]]) -> Self {
+        let mut table = Self::with_capacity(entries.len());
+        for [key, value] in entries {
+            let earlier = match key.is_short_string() {
+                true => table.find_atom(key),
+                false => {
+                    table.entries.iter().position(|entry| entry.key.is_counted() && entry.key.as_str() == key.as_str())
+                }
+            };
+            match earlier {
+                Some(position) => *table.value(position) = value.take(),
+                None => table.entries.push(Entry { key: key.take(), value: value.take() }),
+            }
         }
         table
     }

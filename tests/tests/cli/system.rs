@@ -1,0 +1,70 @@
+//! Scripts among standard streams, links and permissions, which a language test cannot set up.
+
+use std::fs::{self, Permissions};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::os::unix::fs::{PermissionsExt, symlink};
+use std::process::{Command, Stdio};
+
+use semblance_tests::{Scratch, binary, finish, finish_with_input};
+
+use crate::{assert_says, command_in, output};
+
+fn evaluating(scratch: &Scratch, program: &str) -> Command {
+    scratch.write("script.smbl", program);
+    command_in(scratch.path(), &["eval", "script.smbl"])
+}
+
+#[test]
+fn the_ways_to_read_standard_input_can_be_mixed() {
+    let scratch = Scratch::new();
+    let program = "(println (repr [(io/read-line) ((io/lines) :take 2) (io/read-all) (io/read-line)]))";
+    let text = "\u{feff}é\r\nb\r\n\r\nd\r\ne";
+    for input in [text.into(), text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()] {
+        let printed = output(finish_with_input(&mut evaluating(&scratch, program), &input));
+        assert_eq!(printed, "[\"é\" [\"b\" \"\"] \"d\\ne\" NIL]\n");
+    }
+    let failed = finish_with_input(&mut evaluating(&scratch, "((io/lines) :each println)"), b"a\n\xe9\n");
+    assert_eq!(failed.stdout, "a\n");
+    assert_says(&failed, 1, &["error[value]: line 2 of standard input"]);
+}
+
+#[test]
+fn a_prompt_is_sent_before_the_wait_for_its_answer() {
+    let scratch = Scratch::new();
+    let mut command = evaluating(&scratch, r#"(println "name?") (println "hello" (io/read-line))"#);
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let (mut printed, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    printed.read_line(&mut text).unwrap();
+    child.stdin.as_mut().unwrap().write_all(b"A\n").unwrap();
+    printed.read_to_string(&mut text).unwrap();
+    assert_eq!((&*text, child.wait().unwrap().code()), ("name?\nhello A\n", Some(0)));
+}
+
+#[test]
+fn writing_follows_links_and_keeps_permissions() {
+    let scratch = Scratch::new();
+    let real = scratch.write("real", "old");
+    fs::set_permissions(&real, Permissions::from_mode(0o750)).unwrap();
+    symlink("real", scratch.path().join("link")).unwrap();
+    symlink("later", scratch.path().join("dangling")).unwrap();
+    let program = r#"(io/write-file "link" "new") (fs/copy "link" "dangling") (print 1)
+        (io/write-file "/dev/stdout" "2") (io/write-file "/dev/null" "x") (print 3)"#;
+    assert_eq!(output(finish(&mut evaluating(&scratch, program))), "123");
+    for file in [real, scratch.path().join("later")] {
+        assert_eq!(fs::read_to_string(&file).unwrap(), "new");
+        assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o750);
+    }
+}
+
+#[test]
+fn a_write_that_fails_half_way_leaves_the_old_contents() {
+    let scratch = Scratch::new();
+    let file = scratch.write("data", "old");
+    scratch.write("script.smbl", r#"(io/write-file "data" (join (range 10000)))"#);
+    // A limit on the size of files stands in for a full disk.
+    let limited = r#"trap '' XFSZ; ulimit -f 8; exec "$0" eval script.smbl"#;
+    let failed = finish(Command::new("sh").args(["-c", limited]).arg(binary()).current_dir(scratch.path()));
+    assert_says(&failed, 1, &["error[io]: cannot write `data`"]);
+    assert_eq!(fs::read_to_string(file).unwrap(), "old");
+    assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 2);
+}
