@@ -9,7 +9,7 @@ use syn::Lifetime;
 use super::code::{Code, Precedence};
 use super::function::Emitter;
 use crate::infer::Fact;
-use crate::ownership::Repr;
+use crate::ownership::{Repr, is_immediate_scalar};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Want {
@@ -64,6 +64,10 @@ impl<'p> Emitter<'_, 'p> {
     pub fn body(&mut self, expr: &'p Expr, want: Want) -> TokenStream {
         match &expr.node {
             _ if want == Want::Nothing && is_inert(expr) => quote!(),
+            // Its branches need not be lasting themselves: one may be a call that never returns.
+            _ if want == Want::Value(Repr::Borrowed) && is_control(expr) && is_immediate_scalar(self.fact(expr)) => {
+                self.value(expr, Repr::of(self.fact(expr))).borrowed().into_token_stream()
+            }
             Node::Seq(items) => {
                 let mut statements = TokenStream::new();
                 for (index, item) in items.iter().enumerate() {
