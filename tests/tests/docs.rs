@@ -1,7 +1,8 @@
 //! Runs every `lisp` code block in the README and under `docs/`.
 //!
 //! A block is a whole program, and carries the comments of a language test. As a short form, `; => TEXT` after a
-//! top-level form that prints nothing itself gives the `repr` of that form's value.
+//! top-level form that prints nothing itself gives the `repr` of that form's value. A block that opens with
+//! `lisp file=PATH` is a file that lies beside each example of its page.
 
 use std::path::Path;
 
@@ -12,6 +13,13 @@ struct Example {
     /// The page and line, as in `docs/language.md:12`.
     place: String,
     program: String,
+    files: Vec<File>,
+}
+
+#[derive(Clone)]
+struct File {
+    path: String,
+    text: String,
 }
 
 fn main() {
@@ -26,7 +34,8 @@ fn main() {
         trials.extend(alone.iter().map(|example| example.trial(Mode::Compiled)));
         if !together.is_empty() {
             let program = together.iter().map(|example| format!("(progn\n{})\n", example.program)).collect();
-            trials.push(Example { place: name.display().to_string(), program }.trial(Mode::Compiled));
+            let files = together[0].files.clone();
+            trials.push(Example { place: name.display().to_string(), program, files }.trial(Mode::Compiled));
         }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
@@ -39,9 +48,14 @@ fn examples_in(page: &Path, markdown: &str) -> Vec<Example> {
         let indent = &fence[..fence.len() - fence.trim_start().len()];
         let code = lines.by_ref().map(|(line, _)| line.strip_prefix(indent).unwrap_or(line));
         let program = showing_values(code.take_while(|line| *line != "```"));
-        examples.push(Example { place: format!("{}:{number}", page.display()), program });
+        examples.push(Example { place: format!("{}:{number}", page.display()), program, files: files_in(markdown) });
     }
     examples
+}
+
+fn files_in(markdown: &str) -> Vec<File> {
+    let blocks = markdown.split("```lisp file=").skip(1).filter_map(|rest| rest.split("```").next()?.split_once('\n'));
+    blocks.map(|(path, text)| File { path: path.into(), text: text.into() }).collect()
 }
 
 /// Makes each form that has a stated value print it. A top-level form starts in the first column.
@@ -73,9 +87,12 @@ impl Example {
     }
 
     fn trial(&self, mode: Mode) -> Trial {
-        let program = self.program.clone();
+        let (program, files) = (self.program.clone(), self.files.clone());
         Trial::test(format!("{}::{}", mode.label(), self.place), move || {
             let scratch = Scratch::new();
+            for File { path, text } in files {
+                scratch.write(&path, text);
+            }
             Ok(run_as_commented(&scratch.write("example.smbl", program), mode)?)
         })
     }

@@ -367,3 +367,34 @@ fn a_session_lists_its_names_and_can_be_interrupted() {
         assert_eq!(eval("(do-times 10000 i i) (fn? f)").unwrap().as_bool(), Some(true));
     }
 }
+
+#[test]
+fn modules_run_once_and_their_names_last() {
+    let folder = semblance_tests::workspace_root().join("tests/language/lib/modules");
+    let import = |file: &str, options: &str| format!("(import {:?} {options})", folder.join(file));
+    let embed = format!("(length (embed {:?}))", folder.join("deep/motto.txt"));
+    let mut engine = Engine::new();
+    let printed = capture(&mut engine);
+    check(&mut engine, &[(&import("counter", ""), "!denied"), (&embed, "!denied")]);
+    engine.grant(Capability::Files);
+    let inner = format!("(defun f (x) {} (inner/squared x)) [(f 2) (f 3)]", import("inner", ""));
+    check(
+        &mut engine,
+        &[
+            (&embed, "13"),
+            ("(defun early () (counter/bump)) (early)", "!unbound"),
+            (&format!("{} (counter/bump)", import("counter", "")), "1"),
+            (&import("deep/../left", ":only (bump)"), "NIL"),
+            ("[(bump) (early) counter/count]", "[2 3 3]"),
+            ("counter/step", "!unbound"),
+            (&inner, "[4 9]"),
+            (&format!("(set1 factor 2) (set1 outsider 1) {}", import("scale", ":as s")), "NIL"),
+            ("[(s/scaled factor) (s/twice-scaled 1) (s/areas 2)]", "[20 100 [4 4]]"),
+            (&format!("{} (apart/peek)", import("apart", "")), "[NIL NIL NIL]"),
+            ("(apart/own)", "[:own-max :own-min 2.0 6]"),
+            (&format!("{} [(d/made) (d/noisy 1) (d/run 'secret)]", import("dynamic", ":as d")), "[7 [1 7 7] 7]"),
+        ],
+    );
+    assert_eq!(engine.call("counter/bump", ()).unwrap().to::<i64>().unwrap(), 4);
+    assert_eq!(*printed.lock().unwrap(), "counter runs\ninner runs\n");
+}

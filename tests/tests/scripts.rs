@@ -14,7 +14,7 @@ struct Script {
 
 fn main() {
     let root = workspace_root();
-    // The folders in `examples/` are Cargo projects, with tests of their own.
+    // The folders in `examples/` hold a script's modules, or are Cargo projects with tests of their own.
     let examples = files_under(&root.join("examples"), "smbl").into_iter();
     let examples = examples.filter(|path| path.parent() == Some(&root.join("examples"))).map(Script::example);
     let benchmarks = files_under(&root.join("tests/bench/programs"), "smbl").into_iter().map(Script::benchmark);

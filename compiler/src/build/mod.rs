@@ -44,6 +44,7 @@ use semblance_runtime::__private::stack;
 #[derive(Clone, Debug, Default)]
 pub struct Build {
     requests: Vec<Request>,
+    include_dirs: Vec<PathBuf>,
 }
 
 impl Build {
@@ -60,9 +61,17 @@ impl Build {
 
     /// Adds every `.smbl` file under a folder: from `scripts`, `scripts/tax/vat.smbl` becomes `tax/vat.rs`.
     ///
-    /// It leaves out names that start with a dot, and a file that exports nothing and that another includes.
+    /// It leaves out names that start with a dot, and a file that exports nothing and that another includes or imports.
     pub fn dir(&mut self, path: impl AsRef<Path>) -> &mut Self {
         self.requests.push(Request::Folder(path.as_ref().into()));
+        self
+    }
+
+    /// Adds a folder in which `import`, `include` and `embed` look for a file that is not beside the one that asks.
+    ///
+    /// Folders are searched in the order they were added. Their files get no Rust module of their own.
+    pub fn include_dir(&mut self, path: impl AsRef<Path>) -> &mut Self {
+        self.include_dirs.push(path.as_ref().into());
         self
     }
 
@@ -83,8 +92,9 @@ impl Build {
 
     fn compile_into(&self, out_dir: &Path, cargo: &mut Directives) -> Result<(), BuildError> {
         let inputs = inputs::find(&self.requests, out_dir, cargo)?;
+        let compile = |input| Script::compile(input, &self.include_dirs);
         // The front end recurses as deeply as a script nests.
-        let scripts: Vec<Script> = stack::on_large_stack(|| inputs.iter().map(Script::compile).collect());
+        let scripts: Vec<Script> = stack::on_large_stack(|| inputs.iter().map(compile).collect());
         scripts.iter().flat_map(|script| &script.watched).for_each(|path| cargo.watch(path));
 
         let included = scripts.iter().flat_map(|script| &script.watched[1..]);

@@ -1,6 +1,7 @@
 //! One file's way through the front end and the translator.
 
 use std::cell::RefCell;
+use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,14 +18,14 @@ use crate::report::{Style, is_fatal_in_crate, render};
 pub struct Script {
     pub rust: Result<String, BuildError>,
     pub warnings: Vec<String>,
-    /// The file itself, then those that it includes.
+    /// The file itself, then those that it includes, imports or embeds.
     pub watched: Vec<PathBuf>,
     pub has_exports: bool,
 }
 
 impl Script {
-    pub fn compile(input: &Input) -> Self {
-        let files = Recorder::default();
+    pub fn compile(input: &Input, folders: &[PathBuf]) -> Self {
+        let files = Recorder { folders, asked: RefCell::default() };
         let (mut warnings, mut has_exports) = (Vec::new(), false);
         let rust = read(&input.path).and_then(|source| {
             let (mut lowered, exports) = front::lower_library(source, &files);
@@ -41,7 +42,7 @@ impl Script {
             }
             Ok(interface::file(&program, &exports, &names))
         });
-        let watched = [input.path.clone()].into_iter().chain(files.0.into_inner()).collect();
+        let watched = [input.path.clone()].into_iter().chain(files.asked.into_inner()).collect();
         Self { rust, warnings, watched, has_exports }
     }
 }
@@ -64,16 +65,27 @@ fn failure(path: &Path, errors: Vec<Diagnostic>, sources: &[Arc<Source>]) -> Bui
 }
 
 /// Reads from the disk, and remembers what it was asked for. A missing file counts, since creating it matters.
-#[derive(Default)]
-struct Recorder(RefCell<Vec<PathBuf>>);
+struct Recorder<'a> {
+    folders: &'a [PathBuf],
+    asked: RefCell<Vec<PathBuf>>,
+}
 
-impl Files for Recorder {
+impl Files for Recorder<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let answer = Disk.read(path);
-        let mut asked = self.0.borrow_mut();
-        // `x.smbl` is tried before `x`. Cargo would run the build every time if it watched the one that is missing.
-        asked.pop_if(|tried| answer.is_ok() && *tried == path.with_added_extension("smbl") && !tried.exists());
+        let mut asked = self.asked.borrow_mut();
+        // Cargo would run the build every time if it watched the places that were tried before the right one.
+        let file = |path: &Path| path.file_prefix().map(OsStr::to_owned);
+        while asked.pop_if(|tried| answer.is_ok() && file(tried) == file(path) && !tried.is_file()).is_some() {}
         asked.push(path.into());
         answer
+    }
+
+    fn identity(&self, path: &Path) -> Option<PathBuf> {
+        Disk.identity(path)
+    }
+
+    fn folders(&self) -> &[PathBuf] {
+        self.folders
     }
 }

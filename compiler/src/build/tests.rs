@@ -177,3 +177,17 @@ fn a_doc_string_is_rustdoc() {
     assert!(rust.contains("/// One.\n///\n/// Two.\n///\n/// Exported as `f`"), "{rust}");
     assert!(rust.contains("net_amount: impl ::semblance_runtime::IntoValue"), "{rust}");
 }
+
+#[test]
+fn modules_are_found_and_watched_but_only_the_script_exports() {
+    let script = "(import \"m\" :only (shown)) (export shown own) (defun own () (embed \"note.txt\"))";
+    let module = "(export shown other) (defun shown (x) x) (defun other () 2)";
+    let project = Project::with(&[("a.smbl", script), ("lib/m.smbl", module), ("note.txt", "noted")]);
+    let (mut build, mut cargo) = (Build::new(), Directives::default());
+    build.file(project.path("a.smbl")).include_dir(project.path("lib"));
+    build.compile_into(&project.path("out"), &mut cargo).unwrap();
+    let watched = cargo.to_string().replace('\\', "/").replace(&project.root(), "");
+    assert_eq!(watched.replace("cargo:rerun-if-changed=", ""), "a.smbl\nlib/m.smbl\nnote.txt\n");
+    let rust = fs::read_to_string(project.path("out/a.rs")).unwrap();
+    assert_eq!(["shown", "own", "other"].map(|name| rust.contains(&format!("pub fn {name}("))), [true, true, false]);
+}

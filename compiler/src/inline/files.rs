@@ -5,7 +5,7 @@ use std::io;
 use std::path::{self, Path, PathBuf};
 
 use proc_macro2::Span;
-use semblance_runtime::__private::front::{Disk, Files};
+use semblance_runtime::__private::front::{Disk, Files, normalised};
 
 /// Finds files from a folder that messages call by another name, so that no path of the build reaches an executable.
 #[derive(Default)]
@@ -25,7 +25,18 @@ impl Folder {
         let shown = PathBuf::from(span.file());
         let real = span.local_file().unwrap_or_else(|| shown.clone());
         let [shown, real] = [shown, real].map(|file| file.parent().map(Path::to_owned).unwrap_or_default());
-        Self { shown, ..Self::at(real) }
+        Self { shown: normalised(&shown), ..Self::at(real) }
+    }
+
+    fn locate(&self, path: &Path) -> io::Result<PathBuf> {
+        let mut real = self.real.clone();
+        for shown in self.shown.ancestors() {
+            if let Ok(rest) = path.strip_prefix(shown) {
+                return path::absolute(real.join(rest));
+            }
+            real.push("..");
+        }
+        path::absolute(self.real.join(path))
     }
 
     /// The absolute path of each file that has been read.
@@ -36,7 +47,11 @@ impl Folder {
 
 impl Files for Folder {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let path = path::absolute(self.real.join(path.strip_prefix(&self.shown).unwrap_or(path)))?;
+        let path = self.locate(path)?;
         Disk.read(&path).inspect(|_| self.read.borrow_mut().push(path))
+    }
+
+    fn identity(&self, path: &Path) -> Option<PathBuf> {
+        Disk.identity(&self.locate(path).ok()?)
     }
 }

@@ -102,7 +102,7 @@ pub(super) struct Bound {
 
 impl Lowerer<'_, '_> {
     fn add_variable(&mut self, scope: ScopeId, name: Name, span: Span, home: Home) -> VarId {
-        let variable = self.program.add_variable(name.as_str(), span, home);
+        let variable = self.program.add_variable(name.shown(), span, home);
         self.bindings.push(Binding {
             name,
             scope,
@@ -191,6 +191,14 @@ impl Lowerer<'_, '_> {
         self.begin_region();
         let lowered = lower(self);
         self.end_region();
+        lowered
+    }
+
+    /// Lowers code that runs outside the conditional regions that are open.
+    pub fn unconditionally<T>(&mut self, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let regions = std::mem::take(&mut self.flow.regions);
+        let lowered = lower(self);
+        self.flow.regions = regions;
         lowered
     }
 
@@ -314,7 +322,8 @@ impl Lowerer<'_, '_> {
 
     /// The top-level variable that stands in for a built-in that written text, or an engine's, assigns.
     fn builtin_variable(&mut self, name: &str, span: Span) -> Option<VarId> {
-        (self.late.is_none() || !self[self.top()].written).then(|| self.binding_in(self.top(), &Name::new(name), span))
+        let name = self.in_this_file(&Name::new(name));
+        (self.late.is_none() || !self[self.top()].written).then(|| self.binding_in(self.top(), &name, span))
     }
 
     fn assign_variable(&mut self, variable: VarId, span: Span, value: Expr) -> Expr {

@@ -228,7 +228,7 @@ impl Lowerer<'_, '_> {
                 let warning = Diagnostic::warning(
                     "arity",
                     span,
-                    signature.arity().mismatch_message(binding.name.as_str(), arguments),
+                    signature.arity().mismatch_message(binding.name.shown(), arguments),
                 );
                 self.diagnostics.push(warning.with_related(self.program.variable(callee).span, "it is defined here"));
             }

@@ -35,7 +35,8 @@ impl Lowerer<'_, '_> {
     }
 
     fn exported_variable(&self, name: &Name) -> Option<VarId> {
-        self[self.top()].names.get(name).copied().filter(|&variable| self[variable].writes > 0)
+        let defined = |name: &Name| self[self.top()].names.get(name).copied().filter(|&it| self[it].writes > 0);
+        defined(name).or_else(|| defined(&self.imported(self.top(), name, false)?))
     }
 
     /// Code made at run time may bind any name, in a block that is open to it.
@@ -47,10 +48,14 @@ impl Lowerer<'_, '_> {
     pub fn check_exports(&mut self) {
         for (name, span) in std::mem::take(&mut self.exports) {
             if !self.may_be_defined(&name) {
-                let message = format!("`{name}` is exported, but the top level does not define it");
-                self.diagnostics.push(Diagnostic::warning("unbound", span, message));
+                self.warn_of_undefined_export(&name, span);
             }
         }
+    }
+
+    pub fn warn_of_undefined_export(&mut self, name: &Name, span: Span) {
+        let message = format!("`{name}` is exported, but the top level does not define it");
+        self.diagnostics.push(Diagnostic::warning("unbound", span, message));
     }
 
     /// Lowers a top level whose value is a vector: [`MARKER`], then an item for each export.

@@ -6,8 +6,10 @@
 
 use std::collections::{HashMap, HashSet};
 
+use super::files::Text;
 use super::lowerer::Lowerer;
 use super::macros::{MacroCall, Obstacle};
+use super::modules::{Imports, follow};
 use super::scope::{Kind, ScopeId};
 use crate::ir::VarId;
 use crate::source::Span;
@@ -34,6 +36,8 @@ pub(super) struct NameFacts {
 pub(super) struct ScopeFacts {
     /// In the order they were learned, which keeps the output the same from run to run.
     pub names: Vec<(Name, NameFacts)>,
+    /// Its imports, if a closure or an earlier part of a loop looks for one of them first.
+    pub imports: Imports,
     /// Code made at run time can reach its variables.
     pub exposed: bool,
     /// Code made at run time can bind names in it.
@@ -49,6 +53,8 @@ pub(super) struct Facts {
     pub scopes: HashMap<ScopeKey, ScopeFacts>,
     /// The names that a `return-from` seeks on the call stack.
     pub sought: HashSet<Name>,
+    /// For each top-level form, the modules that are imported inside it.
+    pub inner_imports: HashMap<Span, Vec<Text>>,
     /// The program makes code at run time, which may seek any name.
     pub makes_code: bool,
     /// The macro calls that cannot be expanded ahead of time, and why.
@@ -78,9 +84,12 @@ impl Lowerer<'_, '_> {
             return;
         }
         let exposed = scope.frame.is_some();
-        let exited = exposed || scope.label.is_some() || scope.token.is_some();
+        let exited = (exposed && !scope.is_module()) || scope.label.is_some() || scope.token.is_some();
         let unwound = scope.token.is_some() && !exposed;
+        let is_imported = |name| follow(name, |key| scope.imports.get(key)).is_some();
+        let missed_an_import = !scope.imports.is_empty() && scope.missed.iter().any(is_imported);
         let learned = ScopeFacts {
+            imports: if missed_an_import { &scope.imports } else { &scope.known.imports }.clone(),
             names: scope.variables.iter().filter_map(|&variable| self.learn_about_name(variable)).collect(),
             exposed: scope.known.exposed || exposed,
             open: scope.known.open || scope.open,
@@ -94,6 +103,7 @@ impl Lowerer<'_, '_> {
         let stale = gained_a_missed_name
             || unfixed
             || renamed
+            || learned.imports != scope.known.imports
             || learned.exited != scope.known.exited
             || learned.unwound != scope.known.unwound;
         let key = scope.key;

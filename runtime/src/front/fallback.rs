@@ -137,12 +137,13 @@ impl Lowerer<'_, '_> {
             [build::constant(Name::to_val(&self[variable].name), span), Expr::new(Node::CellOf(variable), span)]
         });
         let optional = |variable: Option<VarId>| variable.map_or(build::nil(span), |id| build::get(id, span));
-        let parts = vec![
+        let mut parts = vec![
             optional(scope.parent.and_then(|parent| self[parent].frame)),
             build::constant(info.encode(), span),
             build::map(cells.collect(), span),
             optional(scope.token),
         ];
+        parts.extend((!scope.imports.is_empty()).then(|| build::map(scope.imports.constants(span), span)));
         Some(build::declare(frame, build::vector(parts, span)))
     }
 

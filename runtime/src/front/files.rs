@@ -9,11 +9,20 @@ use std::sync::Arc;
 use crate::diagnostic::Diagnostic;
 use crate::source::{Source, Span};
 use crate::syntax::{self, Form};
+use crate::value::Val;
 
-/// Supplies the files that a program includes. The front end does no I/O of its own.
+/// Supplies the files that a program includes, imports and embeds. The front end does no I/O of its own.
 pub trait Files {
-    /// The path is the written one, joined to the folder in the including source's name.
+    /// The path is the written one, joined to the folder in the asking source's name or to one of [`Self::folders`].
     fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// The same for every way of writing the path of a file that exists.
+    fn identity(&self, path: &Path) -> Option<PathBuf>;
+
+    /// Where to look, in order, for a file that is not beside the one that asks for it.
+    fn folders(&self) -> &[PathBuf] {
+        &[]
+    }
 }
 
 /// The file system.
@@ -24,19 +33,50 @@ impl Files for Disk {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         std::fs::read(path)
     }
+
+    fn identity(&self, path: &Path) -> Option<PathBuf> {
+        path.canonicalize().ok()
+    }
 }
+
+/// A path without `.`, and with `..` only at its start.
+pub fn normalised(path: &Path) -> PathBuf {
+    let mut normal = PathBuf::new();
+    for part in path.components() {
+        match (part, normal.components().next_back()) {
+            (Component::CurDir, _) | (Component::ParentDir, Some(Component::RootDir)) => {}
+            (Component::ParentDir, Some(Component::Normal(_))) => _ = normal.pop(),
+            _ => normal.push(part),
+        }
+    }
+    normal
+}
+
+/// A file of code.
+#[derive(Clone, Debug)]
+pub(super) struct Text {
+    pub identity: PathBuf,
+    /// Its index among the sources.
+    pub source: u32,
+    pub forms: Rc<[Form]>,
+}
+
+/// The path of a file that cannot be used, and why.
+type Problem = String;
 
 /// Reads each text once, however many passes there are.
 pub(super) struct Texts<'files> {
     files: &'files dyn Files,
     sources: Vec<Arc<Source>>,
-    loaded: HashMap<PathBuf, Result<Rc<[Form]>, String>>,
+    /// These two go by the places that a file may be in.
+    programs: HashMap<Vec<PathBuf>, Result<Text, Problem>>,
+    data: HashMap<Vec<PathBuf>, Result<Val, Problem>>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl<'files> Texts<'files> {
     pub fn new(files: &'files dyn Files, sources: Vec<Arc<Source>>) -> Self {
-        Self { files, sources, loaded: HashMap::new(), diagnostics: Vec::new() }
+        Self { files, sources, programs: HashMap::new(), data: HashMap::new(), diagnostics: Vec::new() }
     }
 
     pub fn sources(&self) -> &[Arc<Source>] {
@@ -52,40 +92,92 @@ impl<'files> Texts<'files> {
         forms
     }
 
-    /// The forms of the file that an `include` at a place names, or why it cannot be opened.
-    pub fn include(&mut self, written: &str, from: Span) -> Result<Rc<[Form]>, String> {
-        let including = self.sources.get(from.source as usize).map_or("", |source| &source.name);
-        let joined = Path::new(including).parent().unwrap_or(Path::new("")).join(written);
-        let path: PathBuf = joined.components().filter(|&part| part != Component::CurDir).collect();
-        if let Some(known) = self.loaded.get(&path) {
-            return known.clone();
-        }
-        let loaded = self.load(&path);
-        self.loaded.insert(path, loaded.clone());
-        loaded
+    pub fn identity_of_first(&self) -> PathBuf {
+        self.identity(Path::new(self.sources.first().map_or("", |source| &source.name)))
     }
 
-    fn load(&mut self, path: &Path) -> Result<Rc<[Form]>, String> {
-        let read = |path: PathBuf| match self.files.read(&path) {
-            Ok(bytes) => Ok((path, bytes)),
-            Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                Err(format!("cannot include `{}`: there is no such file", path.display()))
+    fn identity(&self, path: &Path) -> PathBuf {
+        self.files.identity(path).unwrap_or_else(|| normalised(path))
+    }
+
+    /// The file of code that a path at a place names.
+    pub fn program(&mut self, written: &str, from: Span) -> Result<Text, Problem> {
+        let places = self.places(written, from);
+        if let Some(known) = self.programs.get(&places) {
+            return known.clone();
+        }
+        let text = self.find(&places, true).map(|(path, bytes)| self.add_file(&path, &bytes));
+        self.programs.insert(places, text.clone());
+        text
+    }
+
+    /// The contents of the text file that a path at a place names, exactly as they are.
+    pub fn data(&mut self, written: &str, from: Span) -> Result<Val, Problem> {
+        let places = self.places(written, from);
+        if let Some(known) = self.data.get(&places) {
+            return known.clone();
+        }
+        let text = self.find(&places, false).and_then(|(path, bytes)| {
+            str::from_utf8(&bytes).map(Val::string).map_err(|error| {
+                format!("`{}`: it is not UTF-8 text, from byte {} on", path.display(), error.valid_up_to())
+            })
+        });
+        self.data.insert(places, text.clone());
+        text
+    }
+
+    fn places(&self, written: &str, from: Span) -> Vec<PathBuf> {
+        let asking = self.sources.get(from.source as usize).map_or("", |source| &source.name);
+        let beside = Path::new(asking).parent().unwrap_or(Path::new(""));
+        let folders = [beside].into_iter().chain(self.files.folders().iter().map(PathBuf::as_path));
+        let mut places: Vec<PathBuf> = folders.map(|folder| self.tidied(folder.join(written))).collect();
+        places.dedup();
+        places
+    }
+
+    /// After a link to a folder, `..` does not undo the step before it, and then the path has to stay as it is.
+    fn tidied(&self, path: PathBuf) -> PathBuf {
+        let normal = normalised(&path);
+        let folder = |path: &Path| self.files.identity(&path.parent()?.join("."));
+        let goes_up = path.components().any(|part| part == Component::ParentDir);
+        if goes_up && folder(&path).is_some_and(|real| Some(real) != folder(&normal)) { path } else { normal }
+    }
+
+    fn find(&self, places: &[PathBuf], is_code: bool) -> Result<(PathBuf, Vec<u8>), Problem> {
+        let mut missing = Vec::new();
+        for place in places {
+            let lacks_extension = is_code && place.extension().is_none_or(|extension| extension != "smbl");
+            let path = if lacks_extension { place.with_added_extension("smbl") } else { place.clone() };
+            let error = match self.files.read(&path) {
+                Ok(bytes) => return Ok((path, bytes)),
+                Err(error) => error,
+            };
+            if lacks_extension && let Ok(bytes) = self.files.read(place) {
+                return Ok((place.clone(), bytes));
             }
-            Err(error) => Err(format!("cannot include `{}`: {error}", path.display())),
-        };
-        let (path, bytes) = if path.extension().is_some_and(|extension| extension == "smbl") {
-            read(path.to_owned())?
-        } else {
-            read(path.with_added_extension("smbl")).or_else(|error| read(path.to_owned()).map_err(|_| error))?
-        };
+            if !matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) {
+                return Err(format!("`{}`: {error}", path.display()));
+            }
+            missing.push(format!("`{}`", path.display()));
+        }
+        let others: String = missing.iter().skip(1).map(|path| format!(", nor {path}")).collect();
+        Err(format!("{}: there is no such file{others}", missing[0]))
+    }
+
+    fn add_file(&mut self, path: &Path, bytes: &[u8]) -> Text {
+        let (identity, source) = (self.identity(path), self.sources.len() as u32);
         let name = path.display().to_string();
-        Ok(match syntax::decode(&bytes) {
+        if let Some(known) = self.programs.values().flatten().find(|it| self.sources[it.source as usize].name == name) {
+            return known.clone();
+        }
+        let forms = match syntax::decode(bytes) {
             Ok(text) => self.add(Source::new(name, text)),
             Err(error) => {
-                self.diagnostics.push(error.diagnostic(self.sources.len() as u32));
+                self.diagnostics.push(error.diagnostic(source));
                 self.sources.push(Arc::new(Source::new(name, error.lossy)));
                 Rc::default()
             }
-        })
+        };
+        Text { identity, source, forms }
     }
 }

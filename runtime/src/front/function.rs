@@ -97,7 +97,8 @@ impl Lowerer<'_, '_> {
         let mut value = Expr::new(Node::Lambda(id), span);
         if is_macro {
             let written = build::constant(Val::bool(self.late.is_none()), span);
-            value = build::call_named("#macro", vec![build::constant(name.to_val(), span), written, value], span);
+            let name = build::constant(self.in_this_file(name).to_val(), span);
+            value = build::call_named("#macro", vec![name, written, value], span);
         }
         let bound = self.bind(name, name_span, value, position);
         self.state_mut(id).name = Some(name.clone());
@@ -137,7 +138,13 @@ impl Lowerer<'_, '_> {
 
     /// Lowers every body that waits in a scope.
     pub fn lower_deferred(&mut self, scope: ScopeId) {
-        for id in std::mem::take(&mut self[scope].deferred) {
+        self.lower_deferred_after(scope, 0);
+    }
+
+    /// Lowers the bodies that wait in a scope, but for that many of the earliest.
+    pub fn lower_deferred_after(&mut self, scope: ScopeId, earlier: usize) {
+        let deferred = &mut self[scope].deferred;
+        for id in deferred.split_off(earlier.min(deferred.len())) {
             if let Some(variable) = self.state(id).variable {
                 self[variable].mentioned = true;
                 self.lower_definitions(variable);

@@ -51,6 +51,7 @@ struct Search {
 }
 
 fn built_in(name: &Name) -> Option<End> {
+    let name = name.without_module();
     let name = name.as_str();
     if name.starts_with('#') {
         return None;
@@ -108,7 +109,7 @@ impl Lowerer<'_, '_> {
     fn search(&mut self, name: &Name, from: ScopeId, search: &mut Search) -> End {
         let mut next = Some(from);
         while let Some(scope) = next {
-            if let Some(variable) = self.search_scope(name, scope, search) {
+            if let Some(variable) = self.search_block(name, scope, search) {
                 return End::Variable(variable);
             }
             next = self[scope].parent;
@@ -117,18 +118,38 @@ impl Lowerer<'_, '_> {
             {
                 return end;
             }
+            if self[scope].is_module() && name.module().is_none() {
+                break;
+            }
         }
         built_in(name).unwrap_or(End::Unbound)
     }
 
     fn search_member(&mut self, name: &Name, mut next: Option<ScopeId>, search: &mut Search) -> Option<End> {
+        let mut name = name.clone();
         while let Some(scope) = next {
-            if let Some(variable) = self.search_scope(name, scope, search) {
+            if let Some(variable) = self.search_block(&name, scope, search) {
                 return Some(End::Variable(variable));
+            }
+            if self[scope].is_module() && name.module().is_none() {
+                name = self.in_this_file(&name);
             }
             next = self[scope].parent;
         }
-        built_in(name)
+        built_in(&name)
+    }
+
+    /// Searches a scope's own variables, and then what it imports.
+    fn search_block(&mut self, name: &Name, id: ScopeId, search: &mut Search) -> Option<VarId> {
+        self.search_scope(name, id, search).or_else(|| {
+            let target = self.imported(id, name, self.revisits(id))?;
+            self.search_scope(&target, self.top(), search)
+        })
+    }
+
+    /// Whether the code being lowered may run after text of a scope that the pass has yet to reach.
+    fn revisits(&self, id: ScopeId) -> bool {
+        self[id].kind == Kind::Loop || self[id].function != self[self.here.scope].function
     }
 
     /// Gives a scope's variable of that name if it is certainly bound, and notes it if it may be.
@@ -142,8 +163,7 @@ impl Lowerer<'_, '_> {
         if scope.home.is_some() {
             return None;
         }
-        // Such code may run after text that the pass has yet to reach.
-        let revisits = scope.kind == Kind::Loop || scope.function != self[self.here.scope].function;
+        let revisits = self.revisits(id);
         let open = scope.open || (revisits && scope.known.open);
         let exposed = scope.frame.is_some() || scope.frame_depth.is_some() || (revisits && scope.known.exposed);
         let can_gain = open || (exposed && name.is_qualified());
@@ -193,9 +213,9 @@ impl Lowerer<'_, '_> {
             End::Special(special) => self.special_as_value(special, span),
             End::Unbound => {
                 if meaning.maybe.is_empty() {
-                    self.diagnostics.push(unbound_warning(name, span));
+                    self.diagnostics.push(unbound_warning(name, self.modules.hidden.get(name), span));
                 }
-                build::call_named("#unbound", vec![build::constant(name.to_val(), span)], span)
+                build::call_named("#unbound", vec![build::constant(Val::symbol(name.shown()), span)], span)
             }
         };
         self.read_first_bound(&meaning.maybe, last, span)
@@ -233,8 +253,11 @@ impl Lowerer<'_, '_> {
     }
 }
 
-fn unbound_warning(name: &Name, span: Span) -> Diagnostic {
-    let warning = Diagnostic::warning("unbound", span, support::unbound_message(name.as_str()));
+fn unbound_warning(name: &Name, hidden: Option<&Span>, span: Span) -> Diagnostic {
+    let warning = Diagnostic::warning("unbound", span, support::unbound_message(name.shown()));
+    if let Some(&definition) = hidden {
+        return warning.with_related(definition, "its module defines it here, but does not export it");
+    }
     if name.as_str().starts_with(['“', '”', '‘', '’']) {
         return warning.with_help("this is a curly quote; write a straight one");
     }

@@ -8,6 +8,7 @@ use super::facts::Facts;
 use super::files::Texts;
 use super::function::FunctionState;
 use super::macros::{ENDLESS, Expansions, MacroCall};
+use super::modules::Modules;
 use super::scope::{Kind, Scope, ScopeId};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, Home, Program, VarId};
@@ -54,6 +55,8 @@ pub(super) type Checked<T = Expr> = Result<T, Box<Diagnostic>>;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Here {
     pub scope: ScopeId,
+    /// The top-level form that it is in.
+    pub statement: Span,
     pub nesting: usize,
     /// The operands of the forms around it that become chains of branches.
     pub links: usize,
@@ -88,10 +91,11 @@ pub(super) struct Lowerer<'a, 'files> {
     pub here: Here,
     pub flow: Flow,
     pub expansions: Expansions,
+    pub modules: Modules,
     pub calls: Vec<CallSite>,
     /// Each `return-from` with no enclosing text of its name.
     pub dynamic_exits: Vec<(Name, Span)>,
-    /// The names in `export` forms, each where it is first written.
+    /// The names in the first file's `export` forms, each where it is first written.
     pub exports: Vec<(Name, Span)>,
     /// Holds the program's sources for code made at run time, if there is any.
     pub sources_variable: Option<VarId>,
@@ -114,6 +118,7 @@ impl<'a, 'files> Lowerer<'a, 'files> {
             here: Here::default(),
             flow: Flow::default(),
             expansions: Expansions::default(),
+            modules: Modules::default(),
             calls: Vec::new(),
             dynamic_exits: Vec::new(),
             exports: Vec::new(),
@@ -140,6 +145,13 @@ impl<'a, 'files> Lowerer<'a, 'files> {
     }
 
     pub fn lower(&mut self, form: &Form, position: Position) -> Expr {
+        if self.here.nesting == 0 {
+            return self.after_its_imports(form, |this| this.descend(form, position));
+        }
+        self.descend(form, position)
+    }
+
+    fn descend(&mut self, form: &Form, position: Position) -> Expr {
         self.here.nesting += 1;
         let lowered = self.dispatch(form, position);
         self.here.nesting -= 1;

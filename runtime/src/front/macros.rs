@@ -74,9 +74,14 @@ impl Lowerer<'_, '_> {
         let function = staged.downcast::<Macro>().map(|found| found.function().clone()).unwrap_or_default();
 
         let mut quoter = Quoter::default();
-        let expansion = self.run_ahead(|| {
+        let mut expand = |args: &[Form]| {
             let mut values = quoter.quote_all(args)?;
             apply(&function, &mut quoter, &mut values, call.span())
+        };
+        let renaming = self.renaming_for(&self[variable].name.clone());
+        let expansion = self.run_ahead(|| match renaming {
+            Some(renaming) => renaming.around(args, expand),
+            None => expand(args),
         });
         let size = self.expansions.sizes.entry(first.span).or_default();
         *size += quoter.size();

@@ -9,7 +9,8 @@
 //! | `lowerer`, `call`, `forms` | walk the forms |
 //! | `scope`, `binding`, `lookup` | blocks, variables, and what a name means where |
 //! | `function`, `parameters` | functions, lowered when they are first mentioned |
-//! | `exports` | the names that a file shows to others |
+//! | `modules`, `files` | other files, and the names that importing them gives |
+//! | `exports` | the names that the first file shows to Rust |
 //! | `facts` | what a pass assumed wrongly, so that the next does not |
 //! | `inline` | the top level of `sem!`, which has parameters and runs many times |
 //! | `macros`, `staging` | expansion ahead of time |
@@ -30,6 +31,7 @@ pub(crate) mod late;
 mod lookup;
 mod lowerer;
 mod macros;
+mod modules;
 mod parameters;
 mod patterns;
 mod scope;
@@ -45,7 +47,7 @@ use std::sync::Arc;
 pub use exports::Export;
 use facts::Facts;
 use files::Texts;
-pub use files::{Disk, Files};
+pub use files::{Disk, Files, normalised};
 pub use inline::{Inline, lower_inline};
 use lowerer::Lowerer;
 

@@ -7,6 +7,7 @@ use super::binding::Declaration;
 use super::build;
 use super::facts::{ScopeFacts, ScopeKey};
 use super::lowerer::{Fate, Lowerer};
+use super::modules::Imports;
 use crate::ir::{Expr, FunctionId, LabelId, Landing, Node, VarId};
 use crate::source::Span;
 use crate::syntax::Name;
@@ -71,6 +72,7 @@ pub(super) struct Scope {
     pub statements: Vec<Statement>,
     pub names: HashMap<Name, VarId>,
     pub variables: Vec<VarId>,
+    pub imports: Imports,
     /// Names that were not found here by code that may run after later text.
     pub missed: HashSet<Name>,
     /// How many conditional regions were open when it began.
@@ -109,6 +111,10 @@ pub(super) struct Scope {
 impl Scope {
     pub fn span(&self) -> Span {
         self.key.span
+    }
+
+    pub fn is_module(&self) -> bool {
+        self.home.is_some() && self.prefix.as_ref().is_some_and(Name::is_module_qualifier)
     }
 }
 
@@ -157,6 +163,7 @@ impl Lowerer<'_, '_> {
             statements: Vec::new(),
             names: HashMap::new(),
             variables: Vec::new(),
+            imports: Imports::default(),
             missed: HashSet::new(),
             regions: self.flow.regions(),
             prefix: None,
@@ -236,6 +243,11 @@ impl Lowerer<'_, '_> {
             }
         }
         declarations.extend(self.declare_frame(id));
+        if id == self.top() {
+            let scopes = (0..self.scopes.len() as u32).map(ScopeId);
+            let modules = scopes.filter(|&id| self[id].kind == Kind::InlineNamespace && self[id].is_module());
+            declarations.extend(modules.filter_map(|module| self.declare_frame(module)));
+        }
         let sink = self[id].sink;
         let statements = std::mem::take(&mut self[sink].statements);
         let statements = statements.into_iter().filter_map(|statement| self.finish_statement(statement)).collect();

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::fault::{Fault, Kind, Outcome};
 use crate::library::builtins;
 use crate::ops::Signature;
-use crate::syntax::{self, Quoter};
+use crate::syntax::{self, Name, Quoter};
 use crate::value::{Keyword, ListBuilder, Object, Shared, Val};
 
 builtins! {
@@ -99,6 +99,8 @@ fn raise(kind: &Val, message: &str) -> Outcome {
 pub(super) struct Macro {
     /// As its definition wrote it.
     name: String,
+    /// The qualifier of the module that defines it.
+    pub module: Option<String>,
     /// It is defined by written text.
     pub written: bool,
     function: Shared,
@@ -137,7 +139,9 @@ impl Object for Macro {
 }
 
 fn make_macro(name: &Val, written: bool, function: Val) -> Val {
-    Val::object(Macro { name: name.display().to_string(), written, function: Shared::new(function) })
+    let name = Name::new(name.as_symbol().unwrap_or_default());
+    let module = name.module().map(|qualifier| qualifier.as_str().to_owned());
+    Val::object(Macro { name: name.without_module().to_string(), module, written, function: Shared::new(function) })
 }
 
 /// Whether a cell is bound to anything but a macro.

@@ -39,11 +39,42 @@ impl Name {
     }
 
     pub fn as_qualifier(&self) -> Self {
-        Self::new(&format!("{self}/"))
+        Self::new(&[self.as_str(), "/"].concat())
     }
 
     pub fn join(&self, rest: &Self) -> Self {
         Self::new(&[self.as_str(), rest.as_str()].concat())
+    }
+
+    /// What goes before each name of a module's top level. The key tells modules apart, and messages leave it out.
+    pub fn module_qualifier(key: u64, stem: &str) -> Self {
+        Self::new(&format!("#{key:x}#{stem}/"))
+    }
+
+    fn split_module(&self) -> Option<(&str, &str)> {
+        let text = self.as_str();
+        let parts = text.split_at(text.strip_prefix('#')?.find('/')? + 2);
+        parts.0[1..].contains('#').then_some(parts)
+    }
+
+    /// The qualifier of the module that it belongs to.
+    pub fn module(&self) -> Option<Self> {
+        self.split_module().map(|(qualifier, _)| Self::new(qualifier))
+    }
+
+    pub fn is_module_qualifier(&self) -> bool {
+        self.split_module().is_some_and(|(_, rest)| rest.is_empty())
+    }
+
+    /// As its module's text has it.
+    pub fn without_module(&self) -> Self {
+        self.split_module().map_or_else(|| self.clone(), |(_, rest)| Self::new(rest))
+    }
+
+    /// What messages call it.
+    pub fn shown(&self) -> &str {
+        let text = self.as_str();
+        self.split_module().and_then(|_| text[1..].split_once('#')).map_or(text, |(_, shown)| shown)
     }
 }
 
@@ -63,7 +94,7 @@ impl Hash for Name {
 
 impl fmt::Display for Name {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(self.as_str())
+        formatter.write_str(self.shown())
     }
 }
 

@@ -120,7 +120,7 @@ impl<'a> Layout<'a> {
     }
 
     fn spelling(&mut self, name: &Name) -> Name {
-        if !name.as_str().starts_with('#') {
+        if !name.shown().starts_with('#') {
             return name.clone();
         }
         while !self.spellings.contains_key(name) {

@@ -4,6 +4,7 @@ mod build;
 #[cfg(unix)]
 mod cache;
 mod front;
+mod modules;
 mod package;
 mod run;
 #[cfg(unix)]

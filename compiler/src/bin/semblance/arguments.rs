@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
 
-use clap::{Args, CommandFactory, Parser};
+use clap::{Args, CommandFactory, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
 FILE may be `-` for standard input.
@@ -21,6 +21,15 @@ Environment:
 #[derive(Parser)]
 #[command(name = "semblance", version, after_help = AFTER_HELP, arg_required_else_help = true)]
 #[command(override_usage = "semblance <FILE> [ARGS]...\n       semblance <COMMAND>")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// Also look in DIR for files to import, include or embed; may be repeated
+    #[arg(short = 'I', value_name = "DIR", global = true)]
+    pub folders: Vec<PathBuf>,
+}
+
+#[derive(Subcommand)]
 pub enum Command {
     /// Compile a script if anything changed, then run it
     #[command(override_usage = "semblance run <FILE> [ARGS]...")]
@@ -78,12 +87,16 @@ pub struct Build {
 }
 
 /// Reads the process's arguments. Wrong usage ends the process with status 2.
-pub fn parse() -> Command {
+pub fn parse() -> Arguments {
     let mut words: Vec<OsString> = std::env::args_os().collect();
-    if words.get(1).is_some_and(|word| names_a_script(word)) {
+    let mut first = 1;
+    while let Some(option) = words.get(first).filter(|word| word.as_encoded_bytes().starts_with(b"-I")) {
+        first += if option == "-I" { 2 } else { 1 };
+    }
+    if words.get(first).is_some_and(|word| names_a_script(word)) {
         words.insert(1, "run".into());
     }
-    Command::parse_from(words)
+    Arguments::parse_from(words)
 }
 
 /// A bare word that is no file is left to clap, which suggests the command that was meant.
@@ -92,7 +105,7 @@ fn names_a_script(word: &OsStr) -> bool {
     if word.as_encoded_bytes().starts_with(b"-") {
         return word == "-";
     }
-    let is_command = || word == "help" || Command::command().find_subcommand(word).is_some();
+    let is_command = || word == "help" || Arguments::command().find_subcommand(word).is_some();
     path.extension().is_some() || path.components().count() > 1 || (path.is_file() && !is_command())
 }
 

@@ -13,9 +13,9 @@ use crate::native::toolchain::Choice;
 use crate::native::{self, Options};
 use crate::script::Script;
 
-pub fn build(arguments: &Build) -> Result {
+pub fn build(arguments: &Build, folders: &[PathBuf]) -> Result {
     let options = Options { target: arguments.target.as_deref(), debug: arguments.debug };
-    let script = Script::read(&arguments.file)?;
+    let script = Script::read(&arguments.file, folders)?;
     let translation = script.translate(Severity::Warning)?;
     let output = arguments.output.clone().unwrap_or_else(|| {
         let mut name = script.stem().to_owned();

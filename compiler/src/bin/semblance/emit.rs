@@ -10,8 +10,7 @@ use crate::native::project::{self, Project};
 use crate::script::{Script, Translation};
 use crate::{files, terminal};
 
-pub fn emit(file: &Path, folder: Option<&Path>) -> Result {
-    let script = Script::read(file)?;
+pub fn emit(script: &Script, folder: Option<&Path>) -> Result {
     let Translation { rust, library, .. } = script.translate(Severity::Error)?;
     let Some(folder) = folder else { return terminal::print(&rust) };
     if !is_free(folder).cannot("write a project to", folder)? {

@@ -4,7 +4,6 @@ use std::ffi::OsString;
 use std::process::ExitCode;
 
 use semblance_runtime::__private::diagnostic::Severity;
-use semblance_runtime::__private::front::Disk;
 use semblance_runtime::__private::{eval, output, program, unwind};
 
 use crate::script::Script;
@@ -20,7 +19,7 @@ pub fn evaluate(script: &Script, arguments: &[OsString], last_value: LastValue) 
     let arguments = arguments.iter().map(|argument| argument.to_string_lossy().into_owned()).collect();
     program::run_program(arguments, || {
         // Values belong to the thread that made them, so the front end runs on the program's.
-        let Ok((program, _)) = script.lower(&Disk, Severity::Error) else { program::exit(1) };
+        let Ok((program, _)) = script.lower(&script.files(), Severity::Error) else { program::exit(1) };
         let value = unwind::contain(eval::run(&program))?;
         if last_value == LastValue::Printed && !value.is_nil() {
             output::write(&format!("{}\n", value.repr()))?;

@@ -16,11 +16,10 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use semblance_runtime::__private::diagnostic::Severity;
-use semblance_runtime::__private::front::Disk;
 use semblance_runtime::__private::stack::on_large_stack;
 use semblance_runtime::__private::value::Allocator;
 
-use crate::arguments::Command;
+use crate::arguments::{Arguments, Command};
 use crate::evaluate::{LastValue, evaluate};
 use crate::failure::{Failure, Result};
 use crate::script::Script;
@@ -37,28 +36,29 @@ fn main() -> ExitCode {
     })
 }
 
-fn carry_out(command: Command) -> Result<ExitCode> {
+fn carry_out(Arguments { command, folders }: Arguments) -> Result<ExitCode> {
+    let read = |file: &Path| Script::read(file, &folders);
     match command {
-        Command::Run { words } => return run::run(words[0].as_ref(), &words[1..]),
+        Command::Run { words } => return run::run(words[0].as_ref(), &folders, &words[1..]),
         Command::Eval { expression: Some(text), words } => {
-            return Ok(evaluate(&Script::expression(text), &words, LastValue::Printed));
+            return Ok(evaluate(&Script::expression(text, &folders), &words, LastValue::Printed));
         }
         Command::Eval { expression: None, words } => {
-            return Ok(evaluate(&Script::read(words[0].as_ref())?, &words[1..], LastValue::Dropped));
+            return Ok(evaluate(&read(words[0].as_ref())?, &words[1..], LastValue::Dropped));
         }
-        Command::Build(arguments) => build::build(&arguments)?,
-        Command::Emit { file, folder } => emit::emit(&file, folder.as_deref())?,
-        Command::Check { file } => on_large_stack(|| check(&file))?,
-        Command::Expand { file } => on_large_stack(|| expand(&file))?,
+        Command::Build(arguments) => build::build(&arguments, &folders)?,
+        Command::Emit { file, folder } => emit::emit(&read(&file)?, folder.as_deref())?,
+        Command::Check { file } => on_large_stack(|| check(&read(&file)?))?,
+        Command::Expand { file } => on_large_stack(|| expand(&read(&file)?))?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn check(file: &Path) -> Result {
-    Script::read(file)?.lower(&Disk, Severity::Note).map(drop)
+fn check(script: &Script) -> Result {
+    script.lower(&script.files(), Severity::Note).map(drop)
 }
 
-fn expand(file: &Path) -> Result {
-    let (_, lowered) = Script::read(file)?.lower(&Disk, Severity::Error)?;
+fn expand(script: &Script) -> Result {
+    let (_, lowered) = script.lower(&script.files(), Severity::Error)?;
     terminal::print(&lowered.expanded_text())
 }

@@ -24,8 +24,8 @@ struct Receipt {
     compiler_key: Key,
 }
 
-pub fn run(file: &Path, arguments: &[OsString]) -> Result<ExitCode> {
-    let executable = up_to_date(&Script::read(file)?, file)?;
+pub fn run(file: &Path, folders: &[PathBuf], arguments: &[OsString]) -> Result<ExitCode> {
+    let executable = up_to_date(&Script::read(file, folders)?, file)?;
     let mut command = Command::new(&executable.path);
     hand_over(command.args(arguments), file).cannot("run", &executable.path)
 }

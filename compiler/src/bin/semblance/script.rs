@@ -24,6 +24,8 @@ pub struct Script {
     /// What messages call it, and what its includes are relative to.
     name: PathBuf,
     bytes: Vec<u8>,
+    /// Those of `-I`.
+    folders: Vec<PathBuf>,
 }
 
 pub struct Translation {
@@ -35,22 +37,30 @@ pub struct Translation {
 
 impl Script {
     /// Reads a file, or standard input for `-`.
-    pub fn read(file: &Path) -> Result<Self> {
+    pub fn read(file: &Path, folders: &[PathBuf]) -> Result<Self> {
         if file != "-" {
-            return Ok(Self { name: file.into(), bytes: Disk.read(file).cannot("read", file)? });
+            return Ok(Self {
+                name: file.into(),
+                bytes: Disk.read(file).cannot("read", file)?,
+                folders: folders.into(),
+            });
         }
-        let mut script = Self { name: "<stdin>".into(), bytes: Vec::new() };
+        let mut script = Self { name: "<stdin>".into(), bytes: Vec::new(), folders: folders.into() };
         io::stdin().read_to_end(&mut script.bytes).cannot("read", &script.name)?;
         Ok(script)
     }
 
-    pub fn expression(text: String) -> Self {
-        Self { name: "<expression>".into(), bytes: text.into() }
+    pub fn expression(text: String, folders: &[PathBuf]) -> Self {
+        Self { name: "<expression>".into(), bytes: text.into(), folders: folders.into() }
     }
 
     /// Its file name without the extension.
     pub fn stem(&self) -> &OsStr {
         self.name.file_stem().unwrap_or_default()
+    }
+
+    pub fn files(&self) -> Recorder<'_> {
+        Recorder { folders: &self.folders, asked: RefCell::default() }
     }
 
     /// Shows the diagnostics that are at least as severe as `shown`, and fails if there is an error among them.
@@ -70,11 +80,11 @@ impl Script {
 
     pub fn translate(&self, shown: Severity) -> Result<Translation> {
         stack::on_large_stack(|| {
-            let files = Recorder::default();
+            let files = self.files();
             let (program, _) = self.lower(&files, shown)?;
             let rust = executable(&program);
             let library = if needs_optional_crates(&program) { Library::Full } else { Library::Plain };
-            Ok(Translation { rust, library, included: files.0.take() })
+            Ok(Translation { rust, library, included: files.asked.take() })
         })
     }
 }
@@ -97,13 +107,23 @@ fn key_of(answer: &io::Result<Vec<u8>>) -> Key {
 }
 
 /// Reads from the disk, and remembers what it read.
-#[derive(Default)]
-struct Recorder(RefCell<Vec<Included>>);
+pub struct Recorder<'a> {
+    folders: &'a [PathBuf],
+    asked: RefCell<Vec<Included>>,
+}
 
-impl Files for Recorder {
+impl Files for Recorder<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
         let answer = Disk.read(path);
-        self.0.borrow_mut().push(Included { path: path.into(), answer: key_of(&answer) });
+        self.asked.borrow_mut().push(Included { path: path.into(), answer: key_of(&answer) });
         answer
+    }
+
+    fn identity(&self, path: &Path) -> Option<PathBuf> {
+        Disk.identity(path)
+    }
+
+    fn folders(&self) -> &[PathBuf] {
+        self.folders
     }
 }

@@ -7,6 +7,7 @@ mod exits;
 mod functions;
 mod loops;
 mod meta;
+mod modules;
 mod namespaces;
 mod quote;
 
@@ -38,6 +39,7 @@ pub fn all() -> impl Iterator<Item = &'static Special> {
         exits::FORMS,
         namespaces::FORMS,
         quote::FORMS,
+        modules::FORMS,
         meta::FORMS,
         concurrency::FORMS,
     ];

@@ -40,6 +40,7 @@ struct Namespace {
 
 fn is_built_in(qualifier: &Name) -> bool {
     let mut names = library::all().map(|builtin| builtin.name).chain(super::all().map(|special| special.name));
+    let qualifier = qualifier.without_module();
     names.any(|name| name.starts_with(qualifier.as_str()))
 }
 
@@ -47,7 +48,8 @@ fn existing(lowerer: &mut Lowerer, qualifier: &Name, span: Span) -> Option<Names
     let is_defined = |binding: &Binding| binding.writes > 0 || binding.known.late || binding.state >= State::Bound;
     match lowerer.meaning(qualifier, span).variables().find(|&id| is_defined(&lowerer[id])) {
         Some(id) => Some(Namespace { home: lowerer[id].scope, qualifier: lowerer[id].name.clone() }),
-        None => is_built_in(qualifier).then(|| Namespace { home: lowerer.top(), qualifier: qualifier.clone() }),
+        None => is_built_in(qualifier)
+            .then(|| Namespace { home: lowerer.top(), qualifier: lowerer.in_this_file(qualifier) }),
     }
 }
 
@@ -55,7 +57,7 @@ fn existing(lowerer: &mut Lowerer, qualifier: &Name, span: Span) -> Option<Names
 fn locate(lowerer: &mut Lowerer, name: &Name, span: Span) -> Namespace {
     let (outermost, inner) = name.as_str().split_once('/').unwrap_or((name.as_str(), ""));
     let outermost = Name::new(outermost).as_qualifier();
-    let is_nested = lowerer[lowerer.here.scope].home.is_some();
+    let is_nested = lowerer[lowerer.here.scope].home.is_some() && !lowerer[lowerer.here.scope].is_module();
     let found = if is_nested { None } else { existing(lowerer, &outermost, span) };
     let (home, qualifier) = found.map_or_else(|| lowerer.place_of(&outermost), |found| (found.home, found.qualifier));
     Namespace {
@@ -67,7 +69,8 @@ fn locate(lowerer: &mut Lowerer, name: &Name, span: Span) -> Namespace {
 /// Binds a namespace's qualifier, and those of the namespaces around it.
 fn announce(lowerer: &mut Lowerer, namespace: &Namespace, span: Span, direct: bool) -> Expr {
     let text = namespace.qualifier.as_str();
-    let qualifiers: Vec<Name> = text.match_indices('/').map(|(index, _)| Name::new(&text[..=index])).collect();
+    let qualifiers = text.match_indices('/').map(|(index, _)| Name::new(&text[..=index]));
+    let qualifiers: Vec<Name> = qualifiers.filter(|qualifier| !qualifier.is_module_qualifier()).collect();
     lowerer.steps(&qualifiers, span, Position { fate: Fate::Discarded, direct }, |lowerer, qualifier, position| {
         let variable = lowerer.binding_in(namespace.home, qualifier, span);
         if lowerer[variable].state >= State::Bound || is_built_in(qualifier) {
@@ -75,6 +78,12 @@ fn announce(lowerer: &mut Lowerer, namespace: &Namespace, span: Span, direct: bo
         }
         lowerer.bind_from_anywhere(variable, span, build::constant(Val::T, span), position)
     })
+}
+
+/// Makes a namespace exist in the innermost block.
+pub(super) fn announce_here(lowerer: &mut Lowerer, qualifier: &Name, span: Span, direct: bool) -> Expr {
+    let (home, qualifier) = lowerer.place_of(qualifier);
+    announce(lowerer, &Namespace { home, qualifier }, span, direct)
 }
 
 fn namespace(lowerer: &mut Lowerer, form: Use) -> Checked {

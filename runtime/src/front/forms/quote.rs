@@ -59,7 +59,12 @@ fn piece(lowerer: &mut Lowerer, form: &Form, level: Level) -> Checked<Piece> {
     };
     let items = match form.shape() {
         Shape::Atom(value) => return Ok(Piece::Item(build::literal(value, span))),
-        Shape::Symbol(name) => return Ok(Piece::Item(build::constant(name.to_val(), span))),
+        Shape::Symbol(name) => {
+            // A name that a module's macro wrote stays the module's only where it will be code again.
+            let in_macro = lowerer.state(lowerer.current_function()).variable.is_some_and(|it| lowerer[it].is_macro);
+            let name = if in_macro && level != Level::Plain { name.clone() } else { name.without_module() };
+            return Ok(Piece::Item(build::constant(name.to_val(), span)));
+        }
         Shape::List(items) | Shape::Vector(items) | Shape::Map(items) => items,
     };
     lowerer.check_nesting(span)?;

@@ -64,8 +64,7 @@ pub(super) enum Held {
 
 impl Held {
     fn by(frame: &Frame, name: &Name) -> Self {
-        let value = frame.cell(name).and_then(|cell| Some(cell.as_cell()?.get())).filter(Val::is_bound);
-        let Some(value) = value else { return Self::Nothing };
+        let Some(value) = frame.value(name) else { return Self::Nothing };
         Macro::named(&value, name.as_str()).map_or(Self::Value, |found| Self::Macro { written: found.written })
     }
 }
@@ -169,9 +168,28 @@ impl Lowerer<'_, '_> {
         is_unknown && matches!(meaning.end, End::Unbound) && meaning.maybe.iter().any(is_open)
     }
 
+    fn running_frame(&self, scope: ScopeId) -> Option<&Frame> {
+        self.late.as_ref().zip(self[scope].frame_depth).map(|(late, depth)| &late.frames[depth])
+    }
+
     pub(in crate::front) fn frame_has(&self, scope: ScopeId, name: &Name) -> bool {
-        let frame = self.late.as_ref().zip(self[scope].frame_depth).map(|(late, depth)| &late.frames[depth]);
-        frame.is_some_and(|frame| frame.cell(name).is_some())
+        self.running_frame(scope).is_some_and(|frame| frame.cell(name).is_some())
+    }
+
+    /// The map of a running block's imports.
+    pub(in crate::front) fn running_imports(&self, scope: ScopeId) -> Option<&Val> {
+        self.running_frame(scope)?.imports()
+    }
+
+    /// The value of a variable of the running top level.
+    pub(in crate::front) fn held_by_top_level(&self, name: &Name) -> Option<Val> {
+        self.running_frame(self.top())?.value(name)
+    }
+
+    /// What keeps imports for later code, if they are those of a running block.
+    pub(in crate::front) fn lasting_imports(&mut self, scope: ScopeId, entries: Vec<Expr>, span: Span) -> Option<Expr> {
+        let frame = self.external_frame(self[scope].frame_depth?, span);
+        Some(build::call_named("#import", vec![build::get(frame, span), build::vector(entries, span)], span))
     }
 
     fn make_external(&mut self, variable: VarId, external: External) -> VarId {

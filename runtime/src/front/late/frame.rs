@@ -1,10 +1,12 @@
 //! Frames: the blocks of a running program, as plain data that code made at run time can find its way in.
 //!
-//! A frame is the vector `[parent info cells token]`, in which `cells` maps each name to its cell.
+//! A frame is the vector `[parent info cells token]`, in which `cells` maps each name to its cell. A block with
+//! imports has the map of them as a fifth item.
 
 use std::sync::Mutex;
 
 use crate::fault::Outcome;
+use crate::front::modules::follow;
 use crate::front::scope::Kind;
 use crate::syntax::Name;
 use crate::value::Val;
@@ -69,6 +71,19 @@ impl Frame {
 
     pub fn cell(&self, name: &Name) -> Option<Val> {
         self.part(2)?.as_map()?.get(&name.to_val()).ok()?
+    }
+
+    pub fn value(&self, name: &Name) -> Option<Val> {
+        Some(self.cell(name)?.as_cell()?.get()).filter(Val::is_bound)
+    }
+
+    pub fn imports(&self) -> Option<&Val> {
+        self.part(4)
+    }
+
+    /// The name in the top level that an imported one stands for.
+    pub fn imported(&self, name: &Name) -> Option<Name> {
+        follow(name, |key| Name::of(&self.imports()?.as_map()?.get(&key.to_val()).ok()??))
     }
 
     /// The names that have cells, bound or not.

@@ -20,6 +20,7 @@ pub(super) use site::{Site, encode_sources};
 pub(crate) use top_level::TopLevel;
 
 use super::files::{Disk, Texts};
+use super::modules::{Interface, Renaming};
 use super::support::{FreshNames, Macro};
 use super::{build, macros, settle};
 use crate::diagnostic::Severity;
@@ -29,13 +30,14 @@ use crate::ir::Program;
 use crate::library::builtins;
 use crate::limits::MAX_EXPANSION_DEPTH;
 use crate::ops;
-use crate::syntax::{self, Form, Quoter, Shape};
+use crate::syntax::{self, Form, Name, Quoter, Shape};
 use crate::value::Val;
 use crate::value::meter::Charge;
 
 builtins! {
     "#fallback" => fall_back(site frame sources head function) Spawns -> ANY;
     "#include" => include_file(site frame sources path function) Spawns -> ANY;
+    "#import" => keep_imports(frame entries) Io -> ANY;
     "#eval" => evaluate(site frame sources form) Spawns -> ANY;
     "#macroexpand" => macroexpand(site frame sources form) Spawns -> ANY;
 }
@@ -106,6 +108,17 @@ fn include_file(site: &Val, frame: &Val, sources: &Val, path: &Val, function: &V
     visit.run(&Form::new(Shape::List(items.collect()), call.span()), Task::Call)
 }
 
+fn keep_imports(frame: &Val, entries: &Val) -> Outcome {
+    if let Some(imports) = Frame(frame.clone()).imports().and_then(Val::as_map) {
+        for [name, target] in entries.as_vector().unwrap_or_default().as_chunks().0 {
+            imports.insert(name, target.clone())?;
+        }
+    }
+    // What sites have lowered may mean something else now.
+    drop(Sites::default().install());
+    Ok(Val::NIL)
+}
+
 fn evaluate(site: &Val, frame: &Val, sources: &Val, form: &Val) -> Outcome {
     let top_level = Val::NIL;
     let visit = Visit::new(site, frame, sources, &top_level)?;
@@ -152,6 +165,13 @@ impl<'a> Visit<'a> {
             let message = format!("macro expansions are nested more than {MAX_EXPANSION_DEPTH} deep");
             return Err(Fault::new(Kind::Limit, message));
         }
+        if let Some(renaming) = self.renaming_for(found) {
+            return renaming.around(site.form.operands(), |args| {
+                let mut quoter = Quoter::default();
+                let mut values = quoter.quote_all(args)?;
+                macros::apply(found.function(), &mut quoter, &mut values, site.form.span())
+            });
+        }
         let (mut quoter, values) = match arguments.take() {
             Some(quoted) => quoted,
             None => {
@@ -163,6 +183,17 @@ impl<'a> Visit<'a> {
         let expansion = macros::apply(found.function(), &mut quoter, &mut values.clone(), site.form.span());
         arguments.replace(quoter.is_reusable().then_some((quoter, values)));
         expansion
+    }
+
+    /// What a call of a macro has to rename, if the macro comes from another file.
+    fn renaming_for(&self, found: &Macro) -> Option<Renaming> {
+        let qualifier = Name::new(found.module.as_ref()?);
+        let (top, inner) = self.frames.split_last()?;
+        if inner.last().and_then(Frame::info).is_some_and(|file| file.prefix.as_ref() == Some(&qualifier)) {
+            return None;
+        }
+        let interface = Interface::decode(&top.value(&qualifier)?)?;
+        Some(interface.renaming(|name| top.value(name).is_some() || top.imported(name).is_some()))
     }
 
     fn run(&self, form: &Form, task: Task) -> Outcome {

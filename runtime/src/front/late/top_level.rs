@@ -25,8 +25,8 @@ impl Default for TopLevel {
             prefix: None,
             home: None,
         };
-        let cells = Val::map_of_items([]).unwrap_or_default();
-        Self(Shared::new(Val::vector([Val::NIL, info.encode(), cells, Val::NIL])))
+        let [cells, imports] = [(); 2].map(|()| Val::map_of_items([]).unwrap_or_default());
+        Self(Shared::new(Val::vector([Val::NIL, info.encode(), cells, Val::NIL, imports])))
     }
 }
 
@@ -58,7 +58,8 @@ impl TopLevel {
     }
 
     pub fn get(&self, name: &str) -> Option<Val> {
-        Some(self.frame().cell(&Name::new(name))?.as_cell()?.get()).filter(Val::is_bound)
+        let (frame, name) = (self.frame(), Name::new(name));
+        frame.value(&name).or_else(|| frame.value(&frame.imported(&name)?))
     }
 
     /// Binds a name, and makes the namespaces that it is in.
@@ -75,7 +76,7 @@ impl TopLevel {
     /// The names that are bound, in order.
     pub fn names(&self) -> Vec<String> {
         let names = self.frame().names().into_iter().filter(|name| !name.is_qualifier());
-        let mut names: Vec<String> = names.map(|name| name.to_string()).collect();
+        let mut names: Vec<String> = names.map(|name| name.as_str().to_owned()).collect();
         names.retain(|name| !name.starts_with('#') && self.get(name).is_some());
         names.sort();
         names

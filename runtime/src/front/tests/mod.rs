@@ -5,7 +5,7 @@ mod ir;
 mod printout;
 
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::{Files, Lowered, lower};
 use crate::source::Source;
@@ -24,6 +24,10 @@ impl Files for Shelf {
             _ => return Err(io::ErrorKind::NotFound.into()),
         };
         Ok(text.to_vec())
+    }
+
+    fn identity(&self, _: &Path) -> Option<PathBuf> {
+        None
     }
 }
 
