@@ -40,10 +40,10 @@ fn every_command_searches_the_folders_in_order() {
 
 #[test]
 fn imported_functions_are_called_directly() {
-    let module = "(export area) (defmacro sq (x) `(* ,x ,x)) (defun area (side) (sq side)) (defun unused () 1)";
+    let module = "(export area) (defmacro sq (x) `(* ,x ,x)) (defun area (side) (sq side))";
     let scratch = project(&[("main.smbl", "(import \"m\" :as g) (println (g/area 1.5))"), ("m.smbl", module)]);
     let rust = output(semblance_in(&scratch, &["emit", "main.smbl"]));
-    assert!(rust.contains("fn m_area(side: f64) -> f64") && !rust.contains("fn m_unused"), "{rust}");
+    assert!(rust.contains("fn m_area(side: f64) -> f64") && rust.contains("m_area(1.5)"), "{rust}");
 }
 
 #[test]
