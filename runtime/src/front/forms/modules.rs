@@ -55,7 +55,8 @@ fn unreadable(lowerer: &mut Lowerer, form: &Use, problem: &str) -> Expr {
 }
 
 fn literal_path<'f>(form: &Use, path: &'f Form) -> Checked<&'f str> {
-    path.as_str().filter(|path| !path.is_empty()).ok_or_else(|| form.expected("a path in a literal string", path))
+    let written = path.as_str().filter(|path| Path::new(path).file_name().is_some());
+    written.ok_or_else(|| form.expected("the path of a file in a literal string", path))
 }
 
 fn names(form: &Use, items: &[Form]) -> Checked<Vec<(Name, Span)>> {
@@ -107,9 +108,7 @@ fn default_qualifier(written: &str, span: Span) -> Checked<Name> {
     let stem = file.strip_suffix(".smbl").unwrap_or(&file);
     let member = format!("{stem}/x");
     match &syntax::read(&member, 0).forms[..] {
-        [form] if !stem.is_empty() && form.as_symbol() == Some(&Name::new(&member)) => {
-            Ok(Name::new(stem).as_qualifier())
-        }
+        [form] if form.as_symbol() == Some(&Name::new(&member)) => Ok(Name::new(stem).as_qualifier()),
         _ => {
             let error = Diagnostic::syntax(span, format!("`{stem}` cannot be written as part of a name"));
             Err(error.with_help("give the module a name with `:as`").into())
