@@ -6,7 +6,7 @@ fn main() {
             let Some(program) = front::lower(Source::new(path.clone(), text), &front::Disk).program else { continue };
             let name = std::path::Path::new(&path).file_stem().unwrap().to_str().unwrap().replace('-', "_");
             let r = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
-                semblance_compiler::__private::executable(&program)
+                semblance_compiler::__private::executable(&program).rust
             }));
             match r {
                 Ok(r) => std::fs::write(format!("/tmp/gen/{name}.rs"), r).unwrap(),

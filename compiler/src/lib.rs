@@ -9,6 +9,7 @@ mod layout;
 mod ownership;
 mod report;
 mod rewrite;
+mod rust;
 mod translate;
 
 pub use build::{Build, BuildError};
@@ -18,5 +19,6 @@ pub use build::{Build, BuildError};
 pub mod __private {
     pub use crate::inline::{include_sem, sem};
     pub use crate::report::{Style, render};
-    pub use crate::translate::{executable, module, module_attributes, needs_optional_crates};
+    pub use crate::rust::{Origins, kebab_case, located, passing, read_rust};
+    pub use crate::translate::{Generated, executable, module, module_attributes, needs_optional_crates};
 }

@@ -26,8 +26,10 @@ pub fn render(diagnostic: &Diagnostic, sources: &[Arc<Source>], style: Style) ->
         Severity::Warning => Level::WARNING,
         Severity::Note => Level::NOTE,
     };
-    let mut marks = vec![Mark { span: diagnostic.span, label: None }];
-    marks.extend(diagnostic.related.iter().map(|(span, label)| Mark { span: *span, label: Some(label) }));
+    let labelled = diagnostic.related.iter().map(|(span, label)| (*span, Some(label.as_str())));
+    let bare = labelled.clone().all(|(span, _)| span != diagnostic.span).then_some((diagnostic.span, None));
+    let mark = |(span, label)| Mark { span, label, is_primary: span == diagnostic.span };
+    let mut marks: Vec<_> = bare.into_iter().chain(labelled).map(mark).collect();
     marks.sort_by_key(|mark| (mark.span.source != diagnostic.span.source, mark.span.source));
     let snippets = marks
         .chunk_by(|a, b| a.span.source == b.span.source)
@@ -43,10 +45,12 @@ pub fn render(diagnostic: &Diagnostic, sources: &[Arc<Source>], style: Style) ->
     renderer.render(&[report])
 }
 
-/// A place to underline. The diagnostic's own place is the one without a label.
+/// A place to underline.
 struct Mark<'a> {
     span: Span,
     label: Option<&'a str>,
+    /// It is the diagnostic's own place.
+    is_primary: bool,
 }
 
 impl<'a> Mark<'a> {
@@ -58,7 +62,7 @@ impl<'a> Mark<'a> {
     }
 
     fn annotation(&self, text: &str, offset: usize) -> Annotation<'a> {
-        let kind = if self.label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+        let kind = if self.is_primary { AnnotationKind::Primary } else { AnnotationKind::Context };
         let range = self.range(text);
         kind.span(range.start - offset..range.end - offset).label(self.label)
     }

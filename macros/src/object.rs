@@ -1,13 +1,13 @@
 //! `#[object]`, which lets scripts call the methods of an `impl` block.
 
-use proc_macro2::{Group, Span, TokenStream, TokenTree};
-use quote::{ToTokens, format_ident, quote, quote_spanned};
-use syn::spanned::Spanned;
+use proc_macro2::{Span, TokenStream};
+use quote::{ToTokens, quote, quote_spanned};
+use semblance_compiler::__private::{kebab_case, located, passing};
 use syn::{
     Error, FnArg, GenericParam, Ident, ImplItem, ImplItemFn, Item, ItemImpl, Result, ReturnType, Signature, Type,
 };
 
-use crate::names::{kebab_case, keywords};
+use crate::names::keywords;
 
 /// What goes beside the block, which stays as it is.
 pub fn expand(options: &TokenStream, item: TokenStream) -> Result<TokenStream> {
@@ -96,63 +96,28 @@ fn entry(method: &ImplItemFn, keyword: &str) -> Result<TokenStream> {
             FnArg::Typed(typed) if matches!(*typed.ty, Type::ImplTrait(_)) => {
                 return Err(refusal(&typed.ty, "is generic"));
             }
-            FnArg::Typed(typed) => types.push(&typed.ty),
+            FnArg::Typed(typed) => types.push(&*typed.ty),
         }
     }
 
     let (name, label) = (&signature.ident, format!(":{keyword}"));
-    let arguments: Vec<_> = (0..types.len()).map(|index| format_ident!("argument_{index}")).collect();
-    let call = quote!(Self::#name(receiver, #(#arguments),*));
-    let result = match &signature.output {
-        // A method that gives back its receiver lets calls be chained.
-        ReturnType::Type(_, result) if borrows_self(result) => quote! {
-            #host::Method::chained(this, ::core::ptr::from_ref::<Self>(receiver), #call, #label)
-        },
-        ReturnType::Type(_, result) => quote_spanned! {located(result)=>
-            ::semblance_runtime::__private::host::Returned::into_outcome(Self::#name(receiver, #(#arguments),*))
-        },
-        ReturnType::Default => quote!({ #call; #host::Returned::into_outcome(()) }),
-    };
-    let mut body = quote!(#host::Method::#borrow::<Self>(this, |receiver| #result));
-    for (index, (argument, parameter)) in arguments.iter().zip(types).enumerate().rev() {
-        let elided = without_lifetimes(parameter.to_token_stream());
-        body = quote_spanned! {located(parameter)=>
-            <#elided as ::semblance_runtime::__private::host::Parameter<_>>::pass(
-                #argument,
-                #host::Position { function: #label, index: #index },
-                |#argument| #body,
-            )
+    let body = passing(&label, &types, |arguments| {
+        let call = quote!(Self::#name(receiver, #(#arguments),*));
+        let result = match &signature.output {
+            // A method that gives back its receiver lets calls be chained.
+            ReturnType::Type(_, result) if borrows_self(result) => quote! {
+                #host::Method::chained(this, ::core::ptr::from_ref::<Self>(receiver), #call, #label)
+            },
+            ReturnType::Type(_, result) => quote_spanned! {located(result)=>
+                ::semblance_runtime::__private::host::Returned::into_outcome(Self::#name(receiver, #(#arguments),*))
+            },
+            ReturnType::Default => quote!({ #call; #host::Returned::into_outcome(()) }),
         };
-    }
+        quote!(#host::Method::#borrow::<Self>(this, |receiver| #result))
+    });
     let conditions = method.attrs.iter().filter(|attribute| attribute.path().is_ident("cfg"));
     Ok(quote! {
         #(#conditions)*
-        #host::Method::new(#keyword, |this, arguments| {
-            let [#(#arguments),*] = #host::exactly(#label, arguments)?;
-            #body
-        })
+        #host::Method::new(#keyword, |this, arguments| { #body })
     })
-}
-
-/// Puts rustc's complaint about a type on that type.
-fn located(written: &Type) -> Span {
-    Span::call_site().located_at(written.span())
-}
-
-/// A type with `'_` for each lifetime, since those of a method are not in scope beside it.
-fn without_lifetimes(tokens: TokenStream) -> TokenStream {
-    let mut after_tick = false;
-    let elide = |token: TokenTree| {
-        let is_tick = matches!(&token, TokenTree::Punct(punct) if punct.as_char() == '\'');
-        match (std::mem::replace(&mut after_tick, is_tick), token) {
-            (true, TokenTree::Ident(name)) if name != "static" => Ident::new("_", name.span()).into(),
-            (_, TokenTree::Group(group)) => {
-                let mut elided = Group::new(group.delimiter(), without_lifetimes(group.stream()));
-                elided.set_span(group.span());
-                elided.into()
-            }
-            (_, other) => other,
-        }
-    };
-    tokens.into_iter().map(elide).collect()
 }

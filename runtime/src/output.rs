@@ -3,6 +3,7 @@
 //! A program that owns its process buffers its output, unless that goes to a terminal. Inside a Rust host, output
 //! goes straight to `std::io::stdout`, so that it keeps its order with `println!`.
 
+use std::cell::Cell;
 use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -18,6 +19,10 @@ struct Output {
 }
 
 static OUTPUT: Mutex<Output> = Mutex::new(Output { owns_process: false, buffer: Vec::new() });
+
+thread_local! {
+    static IS_UNBUFFERED: Cell<bool> = const { Cell::new(false) };
+}
 
 fn output() -> MutexGuard<'static, Output> {
     OUTPUT.lock().unwrap_or_else(PoisonError::into_inner)
@@ -49,7 +54,7 @@ pub fn write(text: &str) -> Outcome<()> {
         return printer(text);
     }
     let mut output = output();
-    if text.len() > output.buffer.capacity() - output.buffer.len() {
+    if text.len() > output.buffer.capacity() - output.buffer.len() || IS_UNBUFFERED.get() {
         return output.send(text.as_bytes());
     }
     output.buffer.extend_from_slice(text.as_bytes());
@@ -58,6 +63,17 @@ pub fn write(text: &str) -> Outcome<()> {
 
 pub fn flush() -> Outcome<()> {
     output().send(&[])
+}
+
+/// Runs code that writes to standard output by itself, so that all output keeps its order, that of callbacks too.
+pub(crate) fn unbuffered(work: impl FnOnce() -> Outcome) -> Outcome {
+    if !output().buffer.is_empty() {
+        flush()?;
+    }
+    let outer = IS_UNBUFFERED.replace(true);
+    let outcome = work();
+    IS_UNBUFFERED.set(outer);
+    outcome
 }
 
 /// Flushes without waiting or allocating, for when memory has run out.

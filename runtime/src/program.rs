@@ -52,11 +52,14 @@ fn report(fault: &Fault) -> ExitCode {
 pub fn exit(status: i32) -> ! {
     match output::flush() {
         Ok(()) => std::process::exit(status),
-        Err(fault) => {
-            report(&fault);
-            std::process::exit(1)
-        }
+        Err(fault) => fail(&fault),
     }
+}
+
+/// Ends the process at once, as an error that nothing catches does.
+pub(crate) fn fail(fault: &Fault) -> ! {
+    report(fault);
+    std::process::exit(1)
 }
 
 /// The last resort when an allocation that cannot fail does.

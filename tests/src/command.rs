@@ -25,6 +25,11 @@ pub enum Mode {
 impl Mode {
     pub const BOTH: [Self; 2] = [Self::Evaluated, Self::Compiled];
 
+    /// Whether it can run a program. One with a line that starts a `rust` form is only ever compiled.
+    pub fn can_run(self, program: &str) -> bool {
+        self == Self::Compiled || !program.lines().any(|line| line.starts_with("(rust "))
+    }
+
     /// The first part of a test's name, so that `cargo test evaluated` leaves rustc out.
     pub fn label(self) -> &'static str {
         match self {

@@ -2,7 +2,7 @@
 //!
 //! A block is a whole program, and carries the comments of a language test. As a short form, `; => TEXT` after a
 //! top-level form that prints nothing itself gives the `repr` of that form's value. A block that opens with
-//! `lisp file=PATH` is a file that lies beside each example of its page.
+//! `lisp file=PATH` is a file that lies beside each example of its page. One with a `rust` form is run compiled only.
 
 use std::path::Path;
 
@@ -28,7 +28,8 @@ fn main() {
     for page in files_under(&root.join("docs"), "md").into_iter().chain([root.join("README.md")]) {
         let name = page.strip_prefix(root).expect("a file of the project");
         let examples = examples_in(name, &read(&page));
-        trials.extend(examples.iter().map(|example| example.trial(Mode::Evaluated)));
+        let evaluable = examples.iter().filter(|example| Mode::Evaluated.can_run(&example.program));
+        trials.extend(evaluable.map(|example| example.trial(Mode::Evaluated)));
         // rustc runs once for all of a page's examples that can share a program.
         let (alone, together): (Vec<_>, Vec<_>) = examples.iter().partition(|example| example.needs_own_program());
         trials.extend(alone.iter().map(|example| example.trial(Mode::Compiled)));

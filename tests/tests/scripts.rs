@@ -21,7 +21,7 @@ fn main() {
     let mut trials = Vec::new();
     for script in examples.chain(benchmarks) {
         let name = script.path.strip_prefix(root).expect("a file of the project").display().to_string();
-        for mode in Mode::BOTH {
+        for mode in Mode::BOTH.into_iter().filter(|mode| mode.can_run(&read(&script.path))) {
             let script = script.clone();
             trials.push(Trial::test(format!("{}::{name}", mode.label()), move || Ok(script.run(mode)?)));
         }

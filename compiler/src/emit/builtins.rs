@@ -17,6 +17,7 @@ impl<'p> Emitter<'_, 'p> {
             (Some(operation), _, [_, _, ..]) => self.arithmetic(expr, operation, args),
             (_, Some(comparison), [_, _, ..]) => self.comparison(expr, comparison, args),
             (_, _, [arg]) => self.unary(expr, builtin.name, arg),
+            (_, _, [block, index]) if builtin.name == "#rust" => self.unit.rust_function(block, index),
             _ => None,
         };
         special.or_else(|| self.collection_builtin(expr, builtin.name, args)).unwrap_or_else(|| {

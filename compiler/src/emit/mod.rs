@@ -15,6 +15,7 @@ mod control;
 mod errors;
 mod function;
 mod globals;
+mod inline_rust;
 mod loops;
 mod names;
 mod operands;
@@ -53,9 +54,12 @@ pub fn allowed_lints() -> TokenStream {
 pub fn executable(analysis: Analysis) -> syn::File {
     let mut unit = Unit::new(analysis);
     let run = unit.adapted_call(analysis.program.main, quote!(), Vec::new(), Code::owned);
+    let report_panics = unit.report_panics();
+    // The modules of `rust` forms lift the ban for themselves.
+    let ban = if analysis.program.rust.blocks.is_empty() { quote!(forbid) } else { quote!(deny) };
     let (lints, items) = (allowed_lints(), unit.into_items());
     syn::parse_quote! {
-        #![forbid(unsafe_code)]
+        #![#ban(unsafe_code)]
         #![allow(#lints)]
 
         use semblance_runtime::__private::generated::*;
@@ -64,6 +68,7 @@ pub fn executable(analysis: Analysis) -> syn::File {
         static ALLOCATOR: Allocator = Allocator;
 
         fn main() -> std::process::ExitCode {
+            #report_panics
             program::run_executable(|| {
                 prepare();
                 #run

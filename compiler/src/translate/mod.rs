@@ -11,11 +11,19 @@ use semblance_runtime::__private::library::{self, Effect};
 use crate::emit::{self, Analysis};
 use crate::infer::Facts;
 use crate::ownership::Ownership;
+use crate::rust::{Origins, append_modules};
 use crate::{layout, rewrite};
 
 /// The whole `main.rs` of a program.
-pub fn executable(program: &Program) -> String {
-    layout::print(analysed(program, false, emit::executable))
+pub struct Generated {
+    pub rust: String,
+    pub origins: Origins,
+}
+
+pub fn executable(program: &Program) -> Generated {
+    let mut rust = layout::print(analysed(program, false, emit::executable));
+    let origins = append_modules(program, &mut rust);
+    Generated { rust, origins }
 }
 
 /// The items of a module for a Rust host. Its `run` takes an array with a value for each parameter of the program's

@@ -7,7 +7,7 @@ use semblance_runtime::__private::{front, stack};
 fn rust_of(program: &str) -> String {
     stack::on_large_stack(|| {
         let lowered = front::lower(Source::new("test.smbl", program), &front::Disk);
-        let rust = super::executable(&lowered.program.expect("a program without errors"));
+        let rust = super::executable(&lowered.program.expect("a program without errors")).rust;
         rust.split("static SOURCE").next().unwrap_or_default().split_whitespace().collect()
     })
 }

@@ -8,6 +8,7 @@ use super::lookup::End;
 use super::lowerer::{Fate, Lowerer, Position};
 use super::scope::{Kind, ScopeId, Statement};
 use crate::ir::{Expr, FunctionId, Home, VarId};
+use crate::ops::Arity;
 use crate::source::Span;
 use crate::syntax::Name;
 use crate::value::Val;
@@ -45,6 +46,8 @@ pub(super) struct Binding {
     pub initial: Option<Expr>,
     /// The function or macro that it is first defined as.
     pub function: Option<FunctionId>,
+    /// Of the Rust function that a `rust` form binds it to.
+    pub rust_arity: Option<Arity>,
     /// Its definitions whose bodies have not been lowered.
     pub deferred: Vec<FunctionId>,
     /// The cell that holds its value at compile time, once a macro has needed that.
@@ -114,6 +117,7 @@ impl Lowerer<'_, '_> {
             bound_at: 0,
             initial: None,
             function: None,
+            rust_arity: None,
             deferred: Vec::new(),
             staged: None,
             is_macro: false,

@@ -1,6 +1,6 @@
 //! Short ways to make IR.
 
-use crate::ir::{Expr, Function, FunctionId, LabelId, Node, Program, Try, VarId};
+use crate::ir::{Expr, Function, FunctionId, InlineRust, LabelId, Node, Program, Try, VarId};
 use crate::library::{self, Builtin};
 use crate::ops::Signature;
 use crate::source::Span;
@@ -145,5 +145,12 @@ pub(super) fn thunk(body: Expr) -> Function {
 /// A program that does nothing yet.
 pub(super) fn program(span: Span) -> Program {
     let functions = vec![thunk(nil(span))];
-    Program { functions, variables: Vec::new(), labels: Vec::new(), main: FunctionId(0), sources: Vec::new() }
+    Program {
+        functions,
+        variables: Vec::new(),
+        labels: Vec::new(),
+        main: FunctionId(0),
+        sources: Vec::new(),
+        rust: InlineRust::default(),
+    }
 }

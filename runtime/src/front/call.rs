@@ -222,14 +222,11 @@ impl Lowerer<'_, '_> {
     pub fn check_calls(&mut self) {
         for CallSite { callee, arguments, span } in std::mem::take(&mut self.calls) {
             let binding = &self[callee];
-            let Some(function) = binding.function.filter(|_| binding.writes == 1) else { continue };
-            let signature = &self.program.function(function).signature;
-            if !signature.arity().accepts(arguments) {
-                let warning = Diagnostic::warning(
-                    "arity",
-                    span,
-                    signature.arity().mismatch_message(binding.name.shown(), arguments),
-                );
+            let defined = binding.function.map(|function| self.program.function(function).signature.arity());
+            let Some(arity) = defined.or(binding.rust_arity).filter(|_| binding.writes == 1) else { continue };
+            if !arity.accepts(arguments) {
+                let warning =
+                    Diagnostic::warning("arity", span, arity.mismatch_message(binding.name.shown(), arguments));
                 self.diagnostics.push(warning.with_related(self.program.variable(callee).span, "it is defined here"));
             }
         }

@@ -2,11 +2,13 @@
 
 use std::collections::HashMap;
 use std::io;
+use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
 
 use crate::diagnostic::Diagnostic;
+use crate::ir::RustFunction;
 use crate::source::{Source, Span};
 use crate::syntax::{self, Form};
 use crate::value::Val;
@@ -23,6 +25,22 @@ pub trait Files {
     fn folders(&self) -> &[PathBuf] {
         &[]
     }
+
+    /// Only a caller that will compile the program's `rust` forms has one. For any other they are errors.
+    fn rust_reader(&self) -> Option<RustReader> {
+        None
+    }
+}
+
+/// Finds the functions that the code of a `rust` form offers. The runtime has no parser for Rust.
+pub type RustReader = fn(&str) -> Result<Vec<RustFunction>, RustRefusal>;
+
+/// What is wrong with the code of a `rust` form.
+pub struct RustRefusal {
+    pub message: String,
+    /// Of the code's bytes.
+    pub range: Range<usize>,
+    pub help: Option<&'static str>,
 }
 
 /// The file system.
@@ -81,6 +99,20 @@ impl<'files> Texts<'files> {
 
     pub fn sources(&self) -> &[Arc<Source>] {
         &self.sources
+    }
+
+    pub fn rust_reader(&self) -> Option<RustReader> {
+        self.files.rust_reader()
+    }
+
+    /// The folder that a `rust/crate` at a place names, or why it holds no crate.
+    pub fn crate_folder(&self, written: &str, from: Span) -> Result<PathBuf, String> {
+        let folder = self.places(written, from).swap_remove(0);
+        let manifest = folder.join("Cargo.toml");
+        match self.files.read(&manifest) {
+            Ok(_) => Ok(folder),
+            Err(error) => Err(format!("there is no crate here: cannot read `{}`: {error}", manifest.display())),
+        }
     }
 
     /// Adds a source and gives its forms, or none if it cannot be read.

@@ -47,7 +47,7 @@ use std::sync::Arc;
 pub use exports::Export;
 use facts::Facts;
 use files::Texts;
-pub use files::{Disk, Files, normalised};
+pub use files::{Disk, Files, RustReader, RustRefusal, normalised};
 pub use inline::{Inline, lower_inline};
 use lowerer::Lowerer;
 

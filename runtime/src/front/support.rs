@@ -25,6 +25,8 @@ builtins! {
     "#join-lists" => join_lists(&lists) Pure -> LIST;
     "#list-to-map" => list_to_map(items) Pure -> MAP;
     "#slots" => match_slots(signature arguments) Pure -> ANY;
+    // Rust may hand a script's function to a thread of its own.
+    "#rust" => rust_function(block index) Spawns -> FUNCTION;
 }
 
 fn read_form(text: &str) -> Outcome {
@@ -93,6 +95,11 @@ fn unbound(name: &Val) -> Outcome {
 
 fn raise(kind: &Val, message: &str) -> Outcome {
     Err(Fault::thrown(Keyword::new(kind.as_keyword().unwrap_or_default()), message.to_owned(), Val::NIL))
+}
+
+/// The emitter names the function itself in place of this call.
+fn rust_function(_block: &Val, _index: &Val) -> Outcome {
+    Err(Fault::new(Kind::Syntax, "the evaluator cannot run Rust"))
 }
 
 /// What a macro's variable holds, and what the name of a special form evaluates to.

@@ -3,6 +3,7 @@
 pub mod data;
 pub mod fast;
 mod globals;
+pub mod inline_rust;
 mod number;
 
 pub use std::cell::Cell;

@@ -5,6 +5,7 @@
 use std::any::Any;
 use std::fmt::Display;
 use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
 
 use super::scalars::expect;
 use super::{Error, FromValue, IntoValue};
@@ -94,6 +95,22 @@ impl Parameter<AsBorrow> for &str {
     #[inline]
     fn pass(value: &Val, position: Position, call: impl FnOnce(&str) -> Outcome) -> Outcome {
         call(expect(value.as_str(), "a string", value).map_err(|error| position.blame(error))?)
+    }
+}
+
+impl Parameter<AsBorrow> for &Path {
+    type Passed<'a> = &'a Path;
+
+    fn pass(value: &Val, position: Position, call: impl FnOnce(&Path) -> Outcome) -> Outcome {
+        <&str>::pass(value, position, |text| call(Path::new(text)))
+    }
+}
+
+impl Parameter<AsBorrow> for Option<&str> {
+    type Passed<'a> = Option<&'a str>;
+
+    fn pass(value: &Val, position: Position, call: impl FnOnce(Option<&str>) -> Outcome) -> Outcome {
+        if value.is_nil() { call(None) } else { <&str>::pass(value, position, |text| call(Some(text))) }
     }
 }
 
@@ -190,7 +207,11 @@ pub fn guarded<T>(work: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
 #[cold]
 fn panicked(payload: &(dyn Any + Send)) -> Fault {
     let text = payload.downcast_ref::<&str>().copied().or_else(|| payload.downcast_ref::<String>().map(String::as_str));
-    Error::new(RUST, format!("Rust code panicked: {}", text.unwrap_or("no message"))).into()
+    panic_fault(text.unwrap_or("no message"))
+}
+
+pub fn panic_fault(text: &str) -> Fault {
+    Error::new(RUST, format!("Rust code panicked: {text}")).into()
 }
 
 /// Drops a host's data. A panic stops here, since a value is freed where no error can be raised.

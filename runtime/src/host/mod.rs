@@ -19,6 +19,6 @@ pub use collections::Items;
 pub use convert::{FromValue, IntoValue, from_val, into_val};
 pub use derived::{Fields, Key, Variant};
 pub use error::Error;
-pub use function::{HostFunction, Parameter, Position, Returned, exactly, function, guarded};
+pub use function::{HostFunction, Parameter, Position, Returned, exactly, function, guarded, panic_fault};
 pub use object::{Method, Object};
 pub use value::{Value, finish};

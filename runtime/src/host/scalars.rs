@@ -131,6 +131,10 @@ impl FromValue for String {
     converts_from!(|value| expect(value.as_str(), "a string", value).map(Self::from));
 }
 
+impl FromValue for std::path::PathBuf {
+    converts_from!(|value| String::from_val(value).map(Self::from));
+}
+
 impl IntoValue for char {
     converts_to!(|character| Val::character(*character));
 }

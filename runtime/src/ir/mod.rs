@@ -3,11 +3,13 @@
 //! Names are gone from it: every variable is a slot and every exit has a target. Operands are evaluated once, from
 //! left to right, and any of them may leave through an exit.
 
+mod rust;
 mod usage;
 mod walk;
 
 use std::sync::Arc;
 
+pub use rust::{InlineRust, RustBlock, RustCrate, RustFunction};
 pub use usage::{Usage, VariableUsage};
 
 use crate::library::Builtin;
@@ -37,6 +39,7 @@ pub struct Program {
     /// The top level. Its value is the program's, and only in `sem!` has it parameters.
     pub main: FunctionId,
     pub sources: Vec<Arc<Source>>,
+    pub rust: InlineRust,
 }
 
 #[derive(Clone, Debug)]

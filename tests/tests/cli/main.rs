@@ -7,6 +7,7 @@ mod front;
 mod modules;
 mod package;
 mod run;
+mod rust;
 #[cfg(unix)]
 mod system;
 mod usage;

@@ -11,13 +11,13 @@ use crate::script::{Script, Translation};
 use crate::{files, terminal};
 
 pub fn emit(script: &Script, folder: Option<&Path>) -> Result {
-    let Translation { rust, library, .. } = script.translate(Severity::Error)?;
+    let Translation { rust, library, crates, .. } = script.translate(Severity::Error)?;
     let Some(folder) = folder else { return terminal::print(&rust) };
     if !is_free(folder).cannot("write a project to", folder)? {
         let problem = Problem::io("write a project to", folder, "it holds other files");
         return Err(problem.with_help("name a new or empty folder").into());
     }
-    Project::new(&script.stem().to_string_lossy(), "release", library).write(folder)?;
+    Project::new(&script.stem().to_string_lossy(), "release", library, &crates)?.write(folder)?;
     files::write(&folder.join("src/main.rs"), rust)
 }
 

@@ -19,7 +19,7 @@ pub fn evaluate(script: &Script, arguments: &[OsString], last_value: LastValue) 
     let arguments = arguments.iter().map(|argument| argument.to_string_lossy().into_owned()).collect();
     program::run_program(arguments, || {
         // Values belong to the thread that made them, so the front end runs on the program's.
-        let Ok((program, _)) = script.lower(&script.files(), Severity::Error) else { program::exit(1) };
+        let Ok((program, _)) = script.lower(&script.files_for_evaluator(), Severity::Error) else { program::exit(1) };
         let value = unwind::contain(eval::run(&program))?;
         if last_value == LastValue::Printed && !value.is_nil() {
             output::write(&format!("{}\n", value.repr()))?;

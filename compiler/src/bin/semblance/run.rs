@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::cache::{Cache, Key};
 use crate::failure::{Context, Result};
 use crate::native::toolchain::Choice;
-use crate::native::{self, Executable, Options};
+use crate::native::{self, Executable, Options, Watched};
 use crate::script::{Included, Script};
 
 /// What a script was last compiled to, and from. With it an unchanged script needs neither translating nor rustc.
@@ -20,6 +20,7 @@ use crate::script::{Included, Script};
 struct Receipt {
     executable: Key,
     included: Vec<Included>,
+    watched: Vec<Watched>,
     compiler: PathBuf,
     compiler_key: Key,
 }
@@ -44,7 +45,13 @@ fn up_to_date(script: &Script, file: &Path) -> Result<Executable> {
     let compiler = toolchain.witness();
     let compiler_key = Key::of_installed(&compiler);
     let executable = native::compile(&translation, Options::default(), &toolchain, &cache)?;
-    let receipt = Receipt { executable: executable.key, included: translation.included, compiler, compiler_key };
+    let receipt = Receipt {
+        executable: executable.key,
+        included: translation.included,
+        watched: executable.watched.clone(),
+        compiler,
+        compiler_key,
+    };
     // Without a receipt the next run is slower, and no less right.
     if let Ok(receipt) = serde_json::to_vec(&receipt) {
         let _ = cache.write_note(&name, &receipt);
@@ -55,8 +62,9 @@ fn up_to_date(script: &Script, file: &Path) -> Result<Executable> {
 fn redeem(cache: &Cache, name: &str) -> Option<Executable> {
     let receipt: Receipt = serde_json::from_slice(&cache.read_note(name)?).ok()?;
     let is_current = Key::of_installed(&receipt.compiler) == receipt.compiler_key
-        && receipt.included.iter().all(Included::is_unchanged);
-    is_current.then(|| Executable::cached(cache, receipt.executable))?
+        && receipt.included.iter().all(Included::is_unchanged)
+        && receipt.watched.iter().all(Watched::is_unchanged);
+    is_current.then(|| Executable::cached(cache, receipt.executable, receipt.watched))?
 }
 
 /// The script takes over this process, so that signals and the exit status are its own.

@@ -6,10 +6,10 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use semblance_compiler::__private::{executable, needs_optional_crates};
+use semblance_compiler::__private::{Generated, Origins, executable, needs_optional_crates, read_rust};
 use semblance_runtime::__private::diagnostic::Severity;
-use semblance_runtime::__private::front::{self, Disk, Files, Lowered};
-use semblance_runtime::__private::ir::Program;
+use semblance_runtime::__private::front::{self, Disk, Files, Lowered, RustReader};
+use semblance_runtime::__private::ir::{Program, RustCrate};
 use semblance_runtime::__private::source::Source;
 use semblance_runtime::__private::{stack, syntax};
 use serde::{Deserialize, Serialize};
@@ -31,7 +31,10 @@ pub struct Script {
 pub struct Translation {
     /// The text of a `main.rs`.
     pub rust: String,
+    pub origins: Origins,
+    pub sources: Vec<Arc<Source>>,
     pub library: Library,
+    pub crates: Vec<RustCrate>,
     pub included: Vec<Included>,
 }
 
@@ -60,7 +63,12 @@ impl Script {
     }
 
     pub fn files(&self) -> Recorder<'_> {
-        Recorder { folders: &self.folders, asked: RefCell::default() }
+        Recorder { folders: &self.folders, rust_reader: Some(read_rust), asked: RefCell::default() }
+    }
+
+    /// With these, `rust` forms are errors.
+    pub fn files_for_evaluator(&self) -> Recorder<'_> {
+        Recorder { rust_reader: None, ..self.files() }
     }
 
     /// Shows the diagnostics that are at least as severe as `shown`, and fails if there is an error among them.
@@ -82,9 +90,10 @@ impl Script {
         stack::on_large_stack(|| {
             let files = self.files();
             let (program, _) = self.lower(&files, shown)?;
-            let rust = executable(&program);
+            let Generated { rust, origins } = executable(&program);
             let library = if needs_optional_crates(&program) { Library::Full } else { Library::Plain };
-            Ok(Translation { rust, library, included: files.asked.take() })
+            let (sources, crates) = (program.sources, program.rust.crates);
+            Ok(Translation { rust, origins, sources, library, crates, included: files.asked.take() })
         })
     }
 }
@@ -109,6 +118,7 @@ fn key_of(answer: &io::Result<Vec<u8>>) -> Key {
 /// Reads from the disk, and remembers what it read.
 pub struct Recorder<'a> {
     folders: &'a [PathBuf],
+    rust_reader: Option<RustReader>,
     asked: RefCell<Vec<Included>>,
 }
 
@@ -125,5 +135,9 @@ impl Files for Recorder<'_> {
 
     fn folders(&self) -> &[PathBuf] {
         self.folders
+    }
+
+    fn rust_reader(&self) -> Option<RustReader> {
+        self.rust_reader
     }
 }

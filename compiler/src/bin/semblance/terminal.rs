@@ -34,7 +34,7 @@ pub fn show_problem(problem: &Problem) {
 }
 
 /// The stream drops the colours unless a terminal wants them.
-fn show(report: &str) {
+pub fn show(report: &str) {
     let _ = writeln!(anstream::stderr().lock(), "{report}");
 }
 

@@ -10,6 +10,7 @@ mod meta;
 mod modules;
 mod namespaces;
 mod quote;
+mod rust;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -42,6 +43,7 @@ pub fn all() -> impl Iterator<Item = &'static Special> {
         modules::FORMS,
         meta::FORMS,
         concurrency::FORMS,
+        rust::FORMS,
     ];
     families.into_iter().flatten()
 }

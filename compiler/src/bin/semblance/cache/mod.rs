@@ -1,4 +1,4 @@
-//! The cache of built runtimes and compiled scripts.
+//! The cache of built runtimes, crates and compiled scripts.
 //!
 //! An entry is a folder, named by the key of all that went into it. It is filled under another name, sealed with a
 //! digest of its files and then renamed, so a reader finds it whole or not at all, and notices later damage. Locks
@@ -31,6 +31,7 @@ pub struct Cache {
 #[derive(Clone, Copy)]
 pub enum Shelf {
     Runtime,
+    Crates,
     Script,
 }
 
@@ -38,6 +39,7 @@ impl Shelf {
     fn name(self) -> &'static str {
         match self {
             Self::Runtime => "runtime",
+            Self::Crates => "crates",
             Self::Script => "script",
         }
     }
@@ -51,6 +53,13 @@ pub struct Workshop<'a> {
     pub output: &'a Path,
     /// Where they will then be.
     pub destination: &'a Path,
+}
+
+/// A folder that lasts from one build to the next, and is ours alone until this is dropped. Unlike an entry it is not
+/// sealed, so it is for a tool that keeps its own files in order.
+pub struct Bench {
+    pub folder: PathBuf,
+    _busy: File,
 }
 
 impl Cache {
@@ -94,6 +103,15 @@ impl Cache {
             }
         }
         Ok(entry)
+    }
+
+    /// Waits until no other process has the bench.
+    pub fn bench(&self, key: Key) -> Result<Bench> {
+        let folder = self.store.join(format!("bench-{key}"));
+        // First, so that no other process trims it while we wait.
+        files::write(&folder.join(SEAL), "")?;
+        let busy = File::create(folder.join(BUSY)).and_then(|busy| busy.lock().map(|()| busy));
+        Ok(Bench { _busy: busy.cannot("lock", &folder)?, folder })
     }
 
     /// A single file, which unlike an entry may be replaced. Its reader must cope with damage.

@@ -25,8 +25,7 @@ impl Item {
     fn read(path: PathBuf) -> Option<Self> {
         let own = fs::symlink_metadata(&path).ok()?;
         let used = fs::metadata(path.join(SEAL)).as_ref().unwrap_or(&own).modified().ok()?;
-        let files = fs::read_dir(&path).into_iter().flatten().filter_map(|file| file.ok()?.metadata().ok());
-        let size = own.len() + files.map(|file| file.len()).sum::<u64>();
+        let size = own.len() + size_within(&path);
         Some(Self { path, size: size.max(SMALLEST_SIZE), used })
     }
 
@@ -39,6 +38,14 @@ impl Item {
         let is_locked = |busy: File| matches!(busy.try_lock(), Err(TryLockError::WouldBlock));
         age < GRACE || File::open(self.path.join(BUSY)).is_ok_and(is_locked)
     }
+}
+
+fn size_within(folder: &Path) -> u64 {
+    let size = |item: fs::DirEntry| {
+        let found = item.metadata().ok()?;
+        Some(if found.is_dir() { size_within(&item.path()) } else { found.len() })
+    };
+    fs::read_dir(folder).into_iter().flatten().flatten().filter_map(size).sum()
 }
 
 /// Also deletes what killed builds left behind.

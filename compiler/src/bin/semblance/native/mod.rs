@@ -1,20 +1,23 @@
 //! Turns generated Rust into an executable, with one call of rustc against the cached runtime.
 
+mod cargo;
+mod crates;
 pub mod project;
+mod rejection;
 mod runtime;
 pub mod toolchain;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output};
+use std::process::Command;
 use std::{env, fs};
 
-use serde::Deserialize;
-
+use self::crates::Crates;
+pub use self::crates::Watched;
 use self::runtime::Runtime;
 use self::toolchain::{Toolchain, find_program, output_of};
 use crate::cache::{Cache, Key, Shelf, Workshop};
-use crate::failure::{Context, Problem, Result};
+use crate::failure::{Context, Result};
 use crate::files;
 use crate::script::Translation;
 
@@ -24,7 +27,7 @@ const LARGE: usize = 100_000;
 const WHOLE: &[&str] = &["-Ccodegen-units=1"];
 const IN_PARALLEL: &[&str] = &["-Ccodegen-units=64", "-Clto=off"];
 const DEBUG: &[&str] = &["-Copt-level=0", "-Cdebuginfo=2", "-Cdebug-assertions=off"];
-const ALWAYS: &[&str] = &["--crate-name=script", "--edition", project::EDITION, "-Cpanic=abort", "--cap-lints=allow"];
+const ALWAYS: &[&str] = &["--crate-name=script", "--edition", project::EDITION, "-Cpanic=abort"];
 
 #[derive(Clone, Copy, Default)]
 pub struct Options<'a> {
@@ -52,12 +55,14 @@ impl Options<'_> {
 pub struct Executable {
     pub key: Key,
     pub path: PathBuf,
+    /// The sources of the crates in it that have a path.
+    pub watched: Vec<Watched>,
 }
 
 impl Executable {
     /// One that was compiled earlier with the default options, if it is still there.
-    pub fn cached(cache: &Cache, key: Key) -> Option<Self> {
-        Some(Self { key, path: Options::default().file_in(&cache.get(Shelf::Script, key)?) })
+    pub fn cached(cache: &Cache, key: Key, watched: Vec<Watched>) -> Option<Self> {
+        Some(Self { key, path: Options::default().file_in(&cache.get(Shelf::Script, key)?), watched })
     }
 }
 
@@ -66,13 +71,17 @@ pub fn compile(script: &Translation, options: Options, toolchain: &Toolchain, ca
         toolchain.check_target(target)?;
     }
     let target = options.target.unwrap_or(&toolchain.host);
-    let (rust, runtime) = (&script.rust, Runtime::new(toolchain, target, script.library));
+    let (rust, runtime) = (&script.rust, Runtime::new(toolchain, target, script.library)?);
+    let crates = Crates::of(script, toolchain, target, cache)?;
     let mut rustc = toolchain.rustc();
     rustc.args(ALWAYS).args(if options.debug { DEBUG } else { OPTIMISED }).args(["--target", target]);
     rustc.args(if rust.len() < LARGE { WHOLE } else { IN_PARALLEL });
+    // Lints that are errors by default find real faults in Rust that a person wrote.
+    rustc.args(script.origins.is_empty().then_some("--cap-lints=allow"));
     rustc.args(linker(target).map(|linker| joined("-Clinker=", &linker)));
 
-    let key = Key::of((rust, runtime.key(), rustc.get_args().collect::<Vec<_>>()));
+    let key =
+        Key::of((rust, runtime.key(), crates.as_ref().map(|crates| crates.key), rustc.get_args().collect::<Vec<_>>()));
     let entry = cache.get_or_make(Shelf::Script, key, |workshop| {
         let libraries = runtime.libraries(cache)?;
         // A debugger needs the Rust, so then it stays in the entry.
@@ -80,14 +89,16 @@ pub fn compile(script: &Translation, options: Options, toolchain: &Toolchain, ca
         files::write(&main, rust)?;
         let executable = options.file_in(workshop.scratch);
         add_files(&mut rustc, &main, &libraries, workshop).arg("-o").arg(&executable);
+        crates.iter().for_each(|crates| crates.add_to(&mut rustc));
         let compiled = output_of(rustc.arg("--error-format=json"))?;
         if !compiled.status.success() {
             let keep_rust = || cache.write_note(&format!("rejected-{key}.rs"), rust.as_bytes()).ok();
-            return Err(explain(&compiled, keep_rust).into());
+            return Err(rejection::explain(&compiled, script, &main, keep_rust));
         }
         fs::rename(&executable, options.file_in(workshop.output)).cannot("move", &executable)
     })?;
-    Ok(Executable { key, path: options.file_in(&entry) })
+    let watched = crates.map(|crates| crates.watched).unwrap_or_default();
+    Ok(Executable { key, path: options.file_in(&entry), watched })
 }
 
 fn add_files<'c>(rustc: &'c mut Command, main: &Path, libraries: &Path, workshop: &Workshop) -> &'c mut Command {
@@ -109,36 +120,4 @@ fn joined(option: &str, path: &Path) -> OsString {
     let mut joined = OsString::from(option);
     joined.push(path);
     joined
-}
-
-/// The part of rustc's JSON diagnostic that we need.
-#[derive(Deserialize)]
-struct Message {
-    level: String,
-    rendered: String,
-    spans: Vec<serde::de::IgnoredAny>,
-}
-
-/// An error with a place in the generated code is our fault. Others, such as a missing linker or a full disk, are not.
-fn explain(compiled: &Output, keep_rust: impl FnOnce() -> Option<PathBuf>) -> Problem {
-    const SHOWN_LINES: usize = 60;
-    let mut is_our_fault = false;
-    let mut detail = String::new();
-    for line in String::from_utf8_lossy(&compiled.stderr).split_inclusive('\n') {
-        match serde_json::from_str::<Message>(line) {
-            Ok(message) => {
-                is_our_fault |= message.level == "error" && !message.spans.is_empty();
-                detail += &message.rendered;
-            }
-            Err(_) => detail += line,
-        }
-    }
-    let problem = if is_our_fault {
-        let file = keep_rust().map_or("what `semblance emit` prints".into(), |path| format!("`{}`", path.display()));
-        Problem::new("internal", "rustc rejected the generated code; this is a bug in Semblance, not in your script")
-            .with_help(format!("please report it with {file}; meanwhile `semblance eval` runs the script"))
-    } else {
-        Problem::toolchain(format!("rustc could not make the executable ({})", compiled.status))
-    };
-    problem.with_detail(detail.split_inclusive('\n').take(SHOWN_LINES).collect::<String>().as_bytes())
 }

@@ -1,17 +1,21 @@
 //! A Cargo project that holds its own copy of the runtime. `emit --crate` writes one, and the cache builds one.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
+use semblance_runtime::__private::ir::RustCrate;
 use semblance_runtime::__private::own_source;
 use toml::{Table, Value, toml};
 
+use super::cargo::PROFILE;
 use crate::cache::Key;
-use crate::failure::Result;
+use crate::failure::{Context, Problem, Result};
 use crate::files;
 
 /// The runtime's package, and the folder of its copy.
 pub const RUNTIME: &str = "semblance-runtime";
+/// The package through which the crates that scripts declare are built.
+pub const BENCH: &str = "semblance_script";
 pub const EDITION: &str = "2024";
 
 /// The first line of the manifest, by which a project is known to be ours to overwrite.
@@ -33,14 +37,16 @@ pub struct Project {
 
 impl Project {
     /// The package's name is as near to `name` as Cargo allows. `profile` is built with the settings that scripts get.
-    pub fn new(name: &str, profile: &str, library: Library) -> Self {
+    pub fn new(name: &str, profile: &str, library: Library, crates: &[RustCrate]) -> Result<Self> {
         let pinned = pinned_packages();
-        let name = package_name(name, &pinned);
-        Self {
-            manifest: format!("{MARK}{}", manifest(&name, profile, library)),
+        let name = package_name(name, pinned.iter().map(name_of).chain(crates.iter().map(|it| &*it.name)));
+        let mut dependencies = Table::from_iter([(RUNTIME.into(), runtime_dependency(library).into())]);
+        dependencies.extend(declared(crates)?);
+        Ok(Self {
+            manifest: format!("{MARK}{}", manifest(&name, dependencies, profile, settings())),
             runtime_manifest: runtime_manifest().to_string(),
             lock: lock(&name, pinned).to_string(),
-        }
+        })
     }
 
     pub fn key(&self) -> Key {
@@ -67,9 +73,9 @@ fn package(name: &str) -> Table {
     }
 }
 
-fn manifest(name: &str, profile: &str, library: Library) -> Table {
-    // Every setting is spelled out, so that none is inherited from what the user configured for `release`.
-    let mut settings = toml! {
+/// Every setting is spelled out, so that none is inherited from what the user configured for `release`.
+fn settings() -> Table {
+    toml! {
         opt-level = 3
         codegen-units = 1
         panic = "abort"
@@ -78,11 +84,32 @@ fn manifest(name: &str, profile: &str, library: Library) -> Table {
         debug-assertions = false
         overflow-checks = false
         strip = true
-    };
+    }
+}
+
+fn manifest(name: &str, dependencies: Table, profile: &str, mut settings: Table) -> Table {
     if profile != "release" {
         settings.insert("inherits".into(), "release".into());
     }
     let profiles = Table::from_iter([(profile.into(), settings.into())]);
+    toml! {
+        package = (package(name))
+        dependencies = dependencies
+        profile = profiles
+        // Its own workspace, wherever it lies. Were the runtime a member, its optional crates would be fetched too.
+        workspace = { exclude = [RUNTIME] }
+    }
+}
+
+/// The manifest of a project that depends on a script's crates and on nothing else.
+pub fn bench_manifest(crates: &[RustCrate]) -> Result<String> {
+    let mut settings = settings();
+    // Any difference from the runtime's settings keeps rustc from confusing the procedural macros of the two.
+    settings.insert("build-override".into(), toml! { codegen-units = 64 }.into());
+    Ok(manifest(BENCH, declared(crates)?, PROFILE, settings).to_string())
+}
+
+fn runtime_dependency(library: Library) -> Table {
     let mut runtime = toml! {
         path = RUNTIME
         default-features = false
@@ -90,13 +117,27 @@ fn manifest(name: &str, profile: &str, library: Library) -> Table {
     if library == Library::Full {
         runtime.insert("features".into(), vec!["full"].into());
     }
-    toml! {
-        package = (package(name))
-        dependencies = { semblance-runtime = runtime }
-        profile = profiles
-        // Its own workspace, wherever it lies. Were the runtime a member, its optional crates would be fetched too.
-        workspace = { exclude = [RUNTIME] }
+    runtime
+}
+
+/// The same table for the same crates, in whatever order they are declared and from whatever folder.
+fn declared(crates: &[RustCrate]) -> Result<Table> {
+    let mut dependencies = BTreeMap::new();
+    for RustCrate { name, version, features, path, .. } in crates {
+        let mut dependency = Table::new();
+        dependency.extend(version.as_deref().map(|version| ("version".into(), version.into())));
+        if !features.is_empty() {
+            let features: BTreeSet<&str> = features.iter().map(String::as_str).collect();
+            dependency.insert("features".into(), Vec::from_iter(features).into());
+        }
+        if let Some(path) = path {
+            let folder = Path::new(".").join(path).canonicalize().cannot("find", path)?;
+            let text = folder.to_str().ok_or_else(|| Problem::io("use", &folder, "Cargo needs a path in UTF-8"))?;
+            dependency.insert("path".into(), text.into());
+        }
+        dependencies.insert(name.clone(), dependency.into());
     }
+    Ok(dependencies.into_iter().collect())
 }
 
 /// The runtime's manifest, less all that only makes sense in its workspace.
@@ -151,11 +192,11 @@ fn name_of(package: &Value) -> &str {
     package.get("name").and_then(Value::as_str).unwrap_or_default()
 }
 
-fn package_name(wanted: &str, pinned: &[Value]) -> String {
+fn package_name<'a>(wanted: &str, packages: impl Iterator<Item = &'a str>) -> String {
     let words = wanted.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
     let name = words.collect::<Vec<_>>().join("-");
     let reserved = ["build", "deps", "examples", "incremental", RUNTIME].into_iter();
-    let is_taken = reserved.chain(pinned.iter().map(name_of)).any(|taken| taken == name.replace('_', "-"));
+    let is_taken = reserved.chain(packages).any(|taken| taken.replace('_', "-") == name.replace('_', "-"));
     match name.chars().next() {
         None => "script".into(),
         Some(first) if is_taken || !first.is_ascii_alphabetic() => format!("script-{name}"),
@@ -178,7 +219,7 @@ mod tests {
             ("日本", "script"),
         ];
         for (file, package) in cases {
-            assert_eq!(package_name(file, &pinned_packages()), package);
+            assert_eq!(package_name(file, pinned_packages().iter().map(name_of)), package);
         }
     }
 
@@ -187,6 +228,16 @@ mod tests {
         let pinned = pinned_packages();
         let is_pinned = |name| pinned.iter().any(|package| name_of(package) == name);
         assert!(is_pinned("num-bigint") && is_pinned("autocfg") && !is_pinned("clap"));
+    }
+
+    #[test]
+    fn no_text_breaks_out_of_its_place_in_a_manifest() {
+        let text = "\"\"\"'\n[patch]\\";
+        let (name, version, features) = (text.into(), Some(text.into()), vec![text.into()]);
+        let odd = RustCrate { name, version, features, path: None, span: Default::default() };
+        let manifest: Table = bench_manifest(&[odd]).unwrap().parse().unwrap();
+        assert_eq!(manifest["dependencies"][text], toml! { version = text features = [text] }.into());
+        assert!(!manifest.contains_key("patch"));
     }
 
     #[test]
