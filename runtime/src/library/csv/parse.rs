@@ -184,7 +184,10 @@ fn records(mut rows: Rows) -> Outcome {
                 return Err(rows.title_error(&header, ""));
             }
             if found < wanted || row.filled() > wanted {
-                let advice = "check `:separator` and `:skip`, or leave out `:header` to read uneven rows";
+                let advice = match wanted {
+                    1 => format!("if the lines above it are a title, give `:skip {}`", rows.line_of(&row) - 1),
+                    _ => "check `:separator` and `:skip`, or leave out `:header` to read uneven rows".to_owned(),
+                };
                 let fields = if found == 1 { "field" } else { "fields" };
                 return Err(rows.error(&row, &format!("has {found} {fields}, but the header has {wanted}; {advice}")));
             }
