@@ -81,6 +81,9 @@ impl<'p> Emitter<'_, 'p> {
                 }
                 .after(setup)
             }
+            ("map/update", [map, key, callback, default @ ..]) => {
+                self.map_update(expr, [map, key], callback, default)?
+            }
             ("car", [list]) => self.fast_call(expr, "any_car", Repr::Owned, list, &[]),
             ("cdr", [list]) => self.fast_call(expr, "any_cdr", Repr::Owned, list, &[]),
             ("length", [subject]) => self.fast_call(expr, "length", Repr::Int, subject, &[]),

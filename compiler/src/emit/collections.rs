@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use semblance_runtime::__private::ir::{Expr, Node};
+use semblance_runtime::__private::ir::{Expr, FunctionId, Node};
 use semblance_runtime::__private::value::{Types, Val};
 
 use super::code::Code;
@@ -149,6 +149,34 @@ impl<'p> Emitter<'_, 'p> {
         Some(self.checked(Repr::Owned, quote!(fast::#name(#(#operands),*)), expr.span).after(setup))
     }
 
+    /// The function that a callback is known to be, if it takes just that many arguments.
+    fn plain_callback(&mut self, callback: &'p Expr, count: usize) -> Option<FunctionId> {
+        let function = self.known_function(callback)?;
+        let callee = self.analysis.program.function(function);
+        (callee.signature.is_plain() && callee.params.len() == count).then_some(function)
+    }
+
+    /// A `map/update` whose callback is a known function, which it calls directly.
+    pub fn map_update(
+        &mut self,
+        expr: &Expr,
+        place: [&'p Expr; 2],
+        callback: &'p Expr,
+        default: &'p [Expr],
+    ) -> Option<Code> {
+        let function = self.plain_callback(callback, 1)?;
+        let made = (self.unit.takes_closure(function) || !matches!(callback.node, Node::Lambda(_))).then_some(callback);
+        let (setup, operands) = self.operands(place.into_iter().chain(made).chain(default), true);
+        let mut operands = operands.into_iter().map(Code::borrowed);
+        let place: Vec<_> = operands.by_ref().take(2).collect();
+        self.unit.callbacks.insert(function);
+        let closure = made.and_then(|_| operands.next()).unwrap_or_else(|| self.static_function(function));
+        let default = operands.next().map_or(quote!(Ref::NIL), |default| quote!(#default));
+        let direct = self.callback(function, &closure, Code::owned);
+        let call = quote!(fast::update(#(#place,)* #closure, #default, #direct));
+        Some(self.checked(Repr::Owned, call, expr.span).after(setup))
+    }
+
     /// An operation whose callback is a known function, as a loop that calls it directly.
     fn with_callback(
         &mut self,
@@ -165,11 +193,7 @@ impl<'p> Emitter<'_, 'p> {
             ("reduce", [_]) => ("reduce", 2, Code::owned),
             _ => return None,
         };
-        let function = self.known_function(callback)?;
-        let callee = self.analysis.program.function(function);
-        if !callee.signature.is_plain() || callee.params.len() != count {
-            return None;
-        }
+        let function = self.plain_callback(callback, count)?;
         // Where nothing can keep or compare the closure, one that captures nothing need not be made.
         let is_seen = self.fact(head).may_be(OPAQUE.or(Types::MAP)) || self.unit.takes_closure(function);
         let made = (is_seen || !matches!(callback.node, Node::Lambda(_))).then_some(callback);

@@ -75,11 +75,8 @@ fn map_from(pairs: Sequence) -> Outcome {
     Val::map(pairs.iter().map(entry).collect::<Outcome<Vec<_>>>()?)
 }
 
-/// The function may change the map, so the key is looked up again afterwards.
-#[inline]
 fn map_update(map: &Map, key: &Val, function: Ref, default: Option<&Val>) -> Outcome {
-    let value = call_back(function, [map_get(map, key, default)?.unwrap_or_default()])?;
-    map.insert(key, value.clone()).map(|()| value)
+    map.update(key, |old| call_back(function, [old.or_else(|| default.cloned()).unwrap_or_default()]))
 }
 
 fn map_copy(map: &Map) -> Outcome {

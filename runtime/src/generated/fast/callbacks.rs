@@ -138,3 +138,12 @@ pub fn sort_by<'r>(receiver: impl Receiver<'r>, callback: Ref, mut key: impl FnM
     }
     library::sort_by_keys(&receiver.value(), keys, false)
 }
+
+/// `(map/update map key callback default)`
+#[inline(always)]
+pub fn update(map: Ref, key: Ref, callback: Ref, default: Ref, function: impl FnOnce(Ref) -> Outcome) -> Outcome {
+    match map.as_map() {
+        Some(map) => map.update(&key, |old| function(old.as_ref().map_or(default, Val::by_ref))),
+        None => library::calls::map_update(&[map, key, callback, default]),
+    }
+}

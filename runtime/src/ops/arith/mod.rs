@@ -82,6 +82,9 @@ pub fn abs(number: Val) -> Outcome {
 
 #[inline(never)]
 pub fn increment(number: Val) -> Outcome {
+    if let Some(next) = number.small_sum(&Val::small(1)) {
+        return Ok(next);
+    }
     expect_number("1+", &number)?;
     add(number, Val::small(1))
 }

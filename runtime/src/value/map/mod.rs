@@ -4,7 +4,7 @@ mod table;
 
 use std::cell::UnsafeCell;
 
-use table::{Search, Table, Verdict};
+use table::{Entry, Search, Table, Verdict};
 
 use super::block::{Block, Header, Kind};
 use super::{Ref, Val};
@@ -94,6 +94,32 @@ impl Map {
             None => table.push(key, hash, &mut value),
         });
         filled?
+    }
+
+    /// Stores and gives what `change` makes of a key's value. It may change the map too, so this is not one atomic step.
+    #[inline(always)]
+    pub fn update(&self, key: &Val, change: impl FnOnce(Option<Val>) -> Outcome) -> Outcome {
+        let found = if key.is_atom() {
+            self.with(|table| table.find_atom(key).map(|position| (position, table.entry(position).clone())))
+        } else {
+            self.entry_in_general(key)?
+        };
+        let (place, old) = found.map(|(position, entry)| ((position, entry.key), entry.value)).unzip();
+        let new = change(old)?;
+        let mut stored = new.clone();
+        self.header.admit(&stored);
+        // Most often the key is still where it was, and needs no second search.
+        let swapped = place.as_ref().and_then(|(position, key)| {
+            self.with(|table| table.field_at(*position, key.by_ref()).map(|old| std::mem::swap(old, &mut stored)))
+        });
+        if swapped.is_none() {
+            self.insert(key, stored)?;
+        }
+        Ok(new)
+    }
+
+    fn entry_in_general(&self, key: &Val) -> Outcome<Option<(usize, Entry)>> {
+        self.at_key(key, |table, position, _| position.map(|position| (position, table.entry(position).clone())))
     }
 
     /// Gives the value that the key had.

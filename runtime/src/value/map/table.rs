@@ -207,6 +207,11 @@ impl Table {
     }
 
     #[inline(always)]
+    pub fn entry(&self, position: usize) -> &Entry {
+        &self.entries[position]
+    }
+
+    #[inline(always)]
     pub fn value(&mut self, position: usize) -> &mut Val {
         &mut self.entries[position].value
     }
