@@ -31,10 +31,14 @@ fn main() {
 }
 
 impl Script {
-    /// `examples/NAME.smbl`, run without arguments, prints `tests/examples/NAME.txt`.
+    /// `examples/NAME.smbl`, given the files `examples/samples/NAME.*` if there are any, prints `tests/examples/NAME.txt`.
     fn example(path: PathBuf) -> Self {
         let name = Path::new(path.file_name().expect("a file")).with_extension("txt");
-        Self { output: read(&workspace_root().join("tests/examples").join(name)), args: Vec::new(), path }
+        let samples = path.with_file_name("samples").read_dir().expect("the samples can be listed");
+        let samples =
+            samples.map(|entry| entry.expect("a sample").path()).filter(|it| it.file_stem() == path.file_stem());
+        let args = samples.map(|sample| sample.display().to_string()).collect();
+        Self { output: read(&workspace_root().join("tests/examples").join(name)), args, path }
     }
 
     fn benchmark(path: PathBuf) -> Self {
