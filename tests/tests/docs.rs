@@ -83,7 +83,8 @@ fn showing_values<'a>(lines: impl Iterator<Item = &'a str>) -> String {
 impl Example {
     /// Whether it relies on being the top level, or on how the process starts or ends.
     fn needs_own_program(&self) -> bool {
-        let signs = ["#!", "(eval ", "(macroexpand ", "(sys/exit ", "; args:", "; error:", "; exit:", "; stderr:"];
+        let signs =
+            ["#!", "(eval ", "(export ", "(macroexpand ", "(sys/exit ", "; args:", "; error:", "; exit:", "; stderr:"];
         signs.iter().any(|sign| self.program.contains(sign))
     }
 

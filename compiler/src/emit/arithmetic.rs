@@ -184,13 +184,14 @@ impl<'p> Emitter<'_, 'p> {
         self.checked(Repr::Owned, call, span).knowing(&fact)
     }
 
-    fn int_step(&mut self, operation: Arithmetic, left: Code, mut right: Code, span: Span) -> Code {
+    fn int_step(&mut self, operation: Arithmetic, left: Code, right: Code, span: Span) -> Code {
         let name = Self::path(function_name(operation));
         let never_negative = left.fact.range.low() >= 0 && right.fact.range.low() >= 0;
         if matches!(operation, Arithmetic::Quotient | Arithmetic::Remainder | Arithmetic::Modulo)
             && right.fact.range.contains(0)
         {
-            right = self.checked(Repr::Int, quote!(fast::divisor(#right, ops::#name)), span);
+            let function = fast_path(&format!("checked_{name}"));
+            return self.checked(Repr::Int, quote!(#function(#left, #right)), span);
         }
         match operator(if operation == Arithmetic::Modulo && never_negative {
             Arithmetic::Remainder

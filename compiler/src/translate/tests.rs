@@ -64,7 +64,11 @@ fn a_masked_product_wraps() {
 
 #[test]
 fn a_divisor_is_checked_unless_it_cannot_be_zero() {
-    check("fast::divisor", "(do-times 9 i (println (quot 90 i)))", "(do-times 9 i (println (quot 90 (+ i 1))))");
+    check(
+        "fast::checked_quotient",
+        "(do-times 9 i (println (quot 90 i)))",
+        "(do-times 9 i (println (quot 90 (+ i 1))))",
+    );
 }
 
 #[test]

@@ -127,10 +127,24 @@ pub fn sqrt(number: impl Operand) -> Outcome<f64> {
     fast_or!(number.double().map(f64::sqrt), from_library(number, calls::sqrt), root => root.known_double())
 }
 
-/// An integer that is not zero, or else the error of dividing by it.
-#[inline(always)]
-pub fn divisor(n: i64, division: fn(Val, Val) -> Outcome) -> Outcome<i64> {
-    fast_or!(if n == 0 { None } else { Some(n) }, in_general(Ref::small(1), Ref::small(0), division), _never => 1)
+/// Divisions of unboxed integers whose divisor may be zero.
+macro_rules! checked_divisions {
+    ($($name:ident, $general:ident: $divide:expr;)+) => {$(
+        #[inline(always)]
+        pub fn $name(dividend: i64, divisor: i64) -> Outcome<i64> {
+            fast_or!(
+                if divisor == 0 { None } else { Some($divide(dividend, divisor)) },
+                in_general(Val::int(dividend), Ref::small(0), ops::$general),
+                _never => 0
+            )
+        }
+    )+};
+}
+
+checked_divisions! {
+    checked_quotient, quotient: i64::wrapping_div;
+    checked_remainder, remainder: i64::wrapping_rem;
+    checked_modulo, modulo: floored_remainder;
 }
 
 /// Divisions of 128 bits by a positive divisor. The numbers usually fit in 64, which is several times faster.
