@@ -3,10 +3,11 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 use semblance_runtime::__private::ir::{Expr, FunctionId, Node};
+use semblance_runtime::__private::value::Types;
 
 use super::code::Code;
 use super::function::Emitter;
-use crate::infer::{Argument, match_arguments};
+use crate::infer::{Argument, Element, match_arguments};
 use crate::ownership::{Repr, Storage};
 use crate::rewrite::outline::is_part_call;
 
@@ -17,12 +18,19 @@ impl<'p> Emitter<'_, 'p> {
         {
             return self.direct_call(expr, callee, head, args, matched);
         }
-        self.collection_call(expr, head, args).unwrap_or_else(|| {
+        let call = self.collection_call(expr, head, args).unwrap_or_else(|| {
             let (setup, mut operands) = self.operands([head].into_iter().chain(args), false);
             let head = operands.remove(0).borrowed();
             let args = operands.into_iter().map(Code::owned);
             self.checked(Repr::Owned, quote!(ops::call(#head, &mut [#(#args),*])), expr.span).after(setup)
-        })
+        });
+        let unboxed = match self.analysis.facts.unboxed_items(expr).filter(|_| self.fact(expr).may_be(Types::ARRAY)) {
+            Some(Element::Double) => quote!(with_unboxed_doubles),
+            Some(_) => quote!(with_unboxed_flags),
+            None => return call,
+        };
+        let call = call.owned().receiver();
+        Code::new(Repr::Owned, quote!(#call.#unboxed()))
     }
 
     pub fn known_function(&self, expr: &Expr) -> Option<FunctionId> {

@@ -13,7 +13,7 @@ use crate::infer::SEQUENCES;
 use crate::ownership::{Repr, projected};
 
 /// Values that answer a call as they please.
-const OPAQUE: Types = Types::FUNCTION.or(Types::OBJECT);
+pub const OPAQUE: Types = Types::FUNCTION.or(Types::OBJECT);
 /// The most items that are put into a collection without a loop.
 const MAX_UNROLLED: usize = 16;
 

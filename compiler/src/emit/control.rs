@@ -91,7 +91,7 @@ impl<'p> Emitter<'_, 'p> {
             Node::Exit(label, value) => self.exit(*label, value),
             Node::Loop(body) => self.endless_loop(None, body),
             Node::Each(each) => {
-                let statement = self.each(None, each, expr.span);
+                let statement = self.each(None, expr, each);
                 let result = self.deliver(Code::named_constant(quote!(NIL)), want);
                 quote!(#statement #result)
             }
@@ -230,7 +230,7 @@ impl<'p> Emitter<'_, 'p> {
         self.targets.insert(id, Target { label: label.clone(), want });
         match (&body.node, want) {
             (Node::Loop(round), _) => self.labelled_loop(id, round),
-            (Node::Each(each), Want::Nothing) => self.each(Some(label), each, body.span),
+            (Node::Each(each), Want::Nothing) => self.each(Some(label), body, each),
             (_, Want::Return(_)) => self.body(body, want),
             _ => {
                 let body = self.body(body, want);

@@ -10,6 +10,7 @@ use syn::Lifetime;
 use super::code::Code;
 use super::control::{Target, Want};
 use super::names::Names;
+use super::views::View;
 use super::{Analysis, Progress, Unit};
 use crate::ownership::{Moves, Repr, Storage};
 
@@ -22,6 +23,8 @@ pub struct Emitter<'u, 'p> {
     pub names: Names,
     pub locals: HashMap<VarId, Ident>,
     pub targets: HashMap<LabelId, Target>,
+    /// Of the arrays that the enclosing loops index.
+    pub views: HashMap<VarId, View>,
     /// The loop that `recur` continues, and the variables that hold the arguments.
     pub restart: Option<(Lifetime, Vec<Ident>)>,
     /// The blocks that an error breaks out of, innermost last.
@@ -134,7 +137,7 @@ impl<'p> Unit<'p> {
 impl<'u, 'p> Emitter<'u, 'p> {
     fn new(unit: &'u mut Unit<'p>, id: FunctionId, moves: &'u Moves, returns_outcome: bool) -> Self {
         let (analysis, names, is_hot) = (unit.analysis, unit.locals.clone(), unit.hot.contains(&id));
-        let (locals, targets, restart, handlers, has_failed) = Default::default();
+        let (locals, targets, views, restart, handlers, has_failed) = Default::default();
         Self {
             unit,
             analysis,
@@ -143,6 +146,7 @@ impl<'u, 'p> Emitter<'u, 'p> {
             names,
             locals,
             targets,
+            views,
             restart,
             handlers,
             is_hot,

@@ -31,8 +31,10 @@ impl<'p> Emitter<'_, 'p> {
     }
 
     pub fn endless_loop(&mut self, label: Option<Lifetime>, round: &'p Expr) -> TokenStream {
-        let (label, round) = (label.into_iter(), self.hot(|emitter| emitter.body(round, Want::Nothing)));
-        quote!(#(#label:)* loop { #round })
+        self.with_views(round, |emitter| {
+            let (label, round) = (label.into_iter(), emitter.hot(|emitter| emitter.body(round, Want::Nothing)));
+            quote!(#(#label:)* loop { #round })
+        })
     }
 
     /// A loop that is all of a block. One that tests first is a `while`.
@@ -41,15 +43,22 @@ impl<'p> Emitter<'_, 'p> {
         let ends = |expr: &Expr| matches!(&expr.node, Node::Exit(target, value) if *target == id && matches!(value.node, Node::Const(_)));
         match &round.node {
             Node::If(test, body, exit) if want == Want::Nothing && ends(exit) && self.fact(test).truth().is_none() => {
-                let (test, body) =
-                    self.hot(|emitter| (emitter.condition(test).headed(), emitter.body(body, Want::Nothing)));
-                quote!(#label: while #test { #body })
+                self.with_views(round, |emitter| {
+                    let (test, body) =
+                        emitter.hot(|emitter| (emitter.condition(test).headed(), emitter.body(body, Want::Nothing)));
+                    quote!(#label: while #test { #body })
+                })
             }
             _ => self.endless_loop(Some(label), round),
         }
     }
 
-    pub fn each(&mut self, label: Option<Lifetime>, each: &'p Each, span: Span) -> TokenStream {
+    /// What it walks is evaluated after the views are taken, and so counts as part of the loop.
+    pub fn each(&mut self, label: Option<Lifetime>, expr: &'p Expr, each: &'p Each) -> TokenStream {
+        self.with_views(expr, |emitter| emitter.for_loop(label, each, expr.span))
+    }
+
+    fn for_loop(&mut self, label: Option<Lifetime>, each: &'p Each, span: Span) -> TokenStream {
         let Iteration { setup, iterator, repr, fails_at } = match &each.elements {
             Elements::Times(limit) => self.times(limit, span),
             Elements::Range(args, span) => self.range(each, args, *span),

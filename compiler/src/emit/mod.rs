@@ -21,6 +21,7 @@ mod names;
 mod operands;
 mod slots;
 mod variables;
+mod views;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 

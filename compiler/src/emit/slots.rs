@@ -11,6 +11,7 @@ use super::Analysis;
 use super::code::Code;
 use super::collections::{constant, fast_path, operation_name};
 use super::function::Emitter;
+use super::views::View;
 use crate::infer::{Element, SEQUENCES};
 use crate::ownership::Repr;
 
@@ -84,8 +85,13 @@ impl<'p> Emitter<'_, 'p> {
 
     /// `(sequence index)`
     pub fn indexed(&mut self, expr: &Expr, head: &'p Expr, index: &'p Expr) -> Code {
-        let receiver = self.fact(head);
-        let proved = self.analysis.facts.proved_array(receiver).filter(|_| !self.fact(index).may_be(Types::KEYWORD));
+        let (receiver, is_index) = (self.fact(head), !self.fact(index).may_be(Types::KEYWORD));
+        if let Some(View { name, repr }) = self.view(head).filter(|_| is_index) {
+            let (setup, [index]) = self.operands_of([index], false);
+            let index = index.index();
+            return self.checked(repr, quote!(#name.get(#index)), expr.span).after(setup);
+        }
+        let proved = self.analysis.facts.proved_array(receiver).filter(|_| is_index);
         let Access { function, repr, .. } = match proved {
             Some(element) => Access::proved("", element, "_at"),
             None if self.is_character(expr) => Access { repr: Repr::Borrowed, ..Access::general("character") },
@@ -137,6 +143,17 @@ impl<'p> Emitter<'_, 'p> {
 
     /// The statement that stores a value in an array or a map, and that value if it is to be kept.
     pub fn store(&mut self, expr: &Expr, head: &'p Expr, args: &'p [Expr], keep: bool) -> Option<(TokenStream, Code)> {
+        if let (Some("set!"), [_, index, value], Some(View { name, repr })) =
+            (operation_name(args), args, self.view(head))
+        {
+            let (setup, [index, value]) = self.operands_of([index, value], keep);
+            let (index, value) = (index.index(), value.to(repr));
+            let call = self.checked(Repr::Owned, quote!(#name.set(#index, #value)), expr.span);
+            return Some((
+                if keep || setup.is_empty() { quote!(#setup #call;) } else { quote!({ #setup #call; }) },
+                value,
+            ));
+        }
         let receiver = self.fact(head);
         let may_be_map = receiver.may_be(Types::MAP) && !(keep && receiver.may_be(SEQUENCES.or(Types::STRING)));
         let (access, selector, value) = match (operation_name(args), args) {

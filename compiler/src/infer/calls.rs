@@ -5,11 +5,11 @@ use semblance_runtime::__private::library;
 use semblance_runtime::__private::ops::Signature;
 use semblance_runtime::__private::value::{Keyword, Types};
 
-use super::Fact;
 use super::builtins::LENGTH;
 use super::collections::literal_keyword;
 use super::fact::SEQUENCES;
 use super::flow::Inference;
+use super::{ExprId, Fact};
 
 /// Where a parameter gets its value in one call.
 pub enum Argument {
@@ -25,6 +25,11 @@ pub fn match_arguments(signature: &Signature, count: usize) -> Option<Vec<Argume
     let given = (0..positional).map(|index| if index < count { Argument::Given(index) } else { Argument::Missing });
     let rest = signature.rest.then_some(Argument::Rest(positional.min(count)));
     (signature.keys.is_empty() && signature.arity().accepts(count)).then(|| given.chain(rest).collect())
+}
+
+/// Whether a keyword operation changes an array's length. Any other that could lets the array escape.
+pub fn resizes(operation: &str) -> bool {
+    matches!(operation.trim_start_matches(':'), "push!" | "pop!" | "shift!")
 }
 
 impl<'p> Inference<'p> {
@@ -53,7 +58,17 @@ impl<'p> Inference<'p> {
         if let Some(index) = index.filter(|_| sequences.types == head.types) {
             self.require_integers(args, index, LENGTH.join(LENGTH.negate()));
         }
-        if sequences.is_never() { result } else { result.join(&self.call_sequence(expr, &sequences, args, &facts)) }
+        if sequences.is_never() {
+            return result;
+        }
+        let made = self.call_sequence(expr, &sequences, args, &facts);
+        // An array that a function or a map answers with must not be taken for one that this call made.
+        if !result.is_never()
+            && let Some(&origin) = self.facts.origins.get(&ExprId::of(expr))
+        {
+            self.facts.store.contents_mut(origin).may_unbox = false;
+        }
+        result.join(&made)
     }
 
     /// Calls values of which only the functions are followed.
@@ -118,6 +133,10 @@ impl<'p> Inference<'p> {
     }
 
     fn operation(&mut self, expr: &'p Expr, receiver: &Fact, name: &str, args: &[Fact]) -> Option<Fact> {
+        if resizes(name) {
+            let arrays = receiver.only(Types::ARRAY).origins;
+            arrays.iter().for_each(|origin| self.facts.store.contents_mut(origin.id).is_resized = true);
+        }
         let strings = receiver.only(Types::STRING);
         let items = self.items(receiver);
         let mut call_back = |callback: &Fact, args: &[Fact]| match args.iter().any(Fact::is_never) {
@@ -149,6 +168,7 @@ impl<'p> Inference<'p> {
             }
             (":map", [callback]) => {
                 let results = call_back(callback, &[items]);
+                self.origin(expr, true);
                 self.make_like(expr, receiver, &results).join(&strings)
             }
             (":reduce", [callback, initial]) => {

@@ -15,7 +15,7 @@ pub fn literal_keyword(expr: &Expr) -> Option<Keyword> {
 }
 
 impl<'p> Inference<'p> {
-    fn origin(&mut self, maker: &Expr, may_unbox: bool) -> u32 {
+    pub fn origin(&mut self, maker: &Expr, may_unbox: bool) -> u32 {
         *self.facts.origins.entry(ExprId::of(maker)).or_insert_with(|| self.facts.store.add_origin(may_unbox))
     }
 

@@ -64,6 +64,11 @@ impl Facts<'_> {
             .then(|| storage.unwrap_or(Element::boxed(&items)))
     }
 
+    /// Whether any code in the program changes the length of an array that a value may be.
+    pub fn is_ever_resized(&self, fact: &Fact) -> bool {
+        fact.only(Types::ARRAY).origins.iter().any(|origin| self.store.contents(origin.id).is_resized)
+    }
+
     /// Where a keyword stands and what it holds, if a value can only be maps that agree on the place.
     pub fn proved_field(&self, fact: &Fact, key: Keyword) -> Option<(usize, Element)> {
         // An empty list answers some keywords.

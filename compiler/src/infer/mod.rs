@@ -19,7 +19,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 pub use arithmetic::Arithmetic;
 pub use assumptions::{Comparison, type_test};
-pub use calls::{Argument, match_arguments};
+pub use calls::{Argument, match_arguments, resizes};
 pub use fact::{Fact, SEQUENCES};
 pub use layouts::Element;
 pub use range::Range;

@@ -35,6 +35,8 @@ pub struct Contents {
     fields: BTreeMap<u64, SlotId>,
     /// Whether all such arrays come from a form that can make them unboxed.
     pub may_unbox: bool,
+    /// Whether any code changes the length of such an array.
+    pub is_resized: bool,
     /// The keys that all such maps start with and keep, in order.
     pub layout: Vec<Keyword>,
 }
@@ -78,7 +80,8 @@ impl<'p> Store<'p> {
 
     pub fn add_origin(&mut self, may_unbox: bool) -> u32 {
         let (items, keys, any_field) = (self.add_slot(), self.add_slot(), self.add_slot());
-        self.contents.push(Contents { items, keys, any_field, fields: BTreeMap::new(), may_unbox, layout: Vec::new() });
+        let (fields, is_resized, layout) = Default::default();
+        self.contents.push(Contents { items, keys, any_field, fields, may_unbox, is_resized, layout });
         (self.program.functions.len() + self.contents.len() - 1) as u32
     }
 

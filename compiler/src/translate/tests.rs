@@ -161,3 +161,23 @@ fn only_an_exit_through_finally_is_saved() {
     let leaving = |clause| format!("(println (block b (try (if sys/args (return-from b 1)) {clause}) 2))");
     check("pending_exit", &leaving("(finally (println 0))"), &leaving("(catch e 0)"));
 }
+
+#[test]
+fn a_loop_takes_a_view_of_an_array_that_it_cannot_resize() {
+    let looping = |round| {
+        format!(
+            "(defun grow (a) (a :push! 0.5)) (let ((a (array/make N 1.5)) (b a)) (do-times 9 i (a :set! i 2.5) {round}))"
+        )
+    };
+    let view = "ArrayView::<f64>::of(a";
+    check(view, &looping("(println (b i))"), &looping("(b :push! 0.5)"));
+    check(view, &looping("(b :set! 0 (a i))"), &looping("(grow b)"));
+    check(view, &format!("{} (grow (array))", looping("(abs (b i))")), &looping("([1] :each (fn (x) (b :pop!)))"));
+    check(view, &looping("(set* (b a))"), &looping("(set* (a (array 0.5)))"));
+}
+
+#[test]
+fn a_mapped_array_is_unboxed() {
+    let mapping = |callback| format!("(println (((array/make N 1) :map (fn (x) {callback})) 0))");
+    check("with_unboxed_doubles", &mapping("(* x 0.5)"), &mapping("(/ x 2)"));
+}

@@ -18,7 +18,7 @@ pub use crate::fault::{At, Outcome};
 pub use crate::library::{calls as library, functions};
 pub use crate::ops::{Signature, Walk};
 pub use crate::source::{Extent, Source};
-pub use crate::value::{Allocator, Code, Keyword, Ref, Val};
+pub use crate::value::{Allocator, ArrayView, Code, Keyword, Ref, Val};
 
 /// What inference has proved, taken on trust. Were it wrong the result would be too, but nothing worse.
 impl Val {

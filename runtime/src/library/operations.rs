@@ -150,8 +150,10 @@ fn part(operation: &str, items: &Val, from: usize, to: usize) -> Outcome {
 
 fn take(items: &Val, Count(count): Count) -> Outcome {
     let Some(list) = items.as_list() else { return part(":take", items, 0, count) };
-    Shape::List.reserve(list.clone().take(count).count())?;
-    Ok(Val::list(list.take(count).cloned()))
+    // The copy is no longer than a list that exists, so it can be accounted for afterwards, which saves a walk.
+    let mut length = 0;
+    let taken = Val::list(list.take(count).cloned().inspect(|_| length += 1));
+    Shape::List.reserve(length).map(|()| taken)
 }
 
 fn drop_first(items: &Val, Count(count): Count) -> Outcome {

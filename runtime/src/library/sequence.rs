@@ -3,7 +3,7 @@
 use super::Parameter;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::limits;
-use crate::value::{ListBuilder, ListItems, Text, Val, VectorBuilder};
+use crate::value::{ListBuilder, ListItems, Ref, Text, Val, VectorBuilder};
 
 /// How much room a result starts with when it may keep few of the items.
 const MODEST_CAPACITY: usize = 32;
@@ -227,6 +227,15 @@ impl Collector {
             Builder::Vector(vector) => vector.push(item),
             Builder::List(list) => list.push(item),
             Builder::Array(items) => items.push(item),
+        }
+    }
+
+    pub fn push_all(&mut self, items: &[Ref]) {
+        let items = items.iter().map(|item| item.owned());
+        match &mut self.0 {
+            Builder::Vector(vector) => items.for_each(|item| vector.push(item)),
+            Builder::List(list) => items.for_each(|item| list.push(item)),
+            Builder::Array(array) => array.extend(items),
         }
     }
 

@@ -4,6 +4,7 @@
 //! storage. Nothing relies on that proof: storing any other value, or sharing the array, boxes the items.
 
 use std::cell::UnsafeCell;
+use std::ptr::NonNull;
 
 use super::block::{Block, Header, Kind};
 use super::buffer::Buffer;
@@ -161,11 +162,25 @@ impl Array {
         }
     }
 
-    /// Boxes the items of an unboxed array, which is never a shared one.
+    /// Makes sure that the items are boxed, and that only the array points to them. It must not be shared yet.
     #[cold]
     pub(super) fn unpack(&self) {
-        self.with(|items| *items = Items::Values((0..items.len()).filter_map(|index| items.get(index)).collect()));
+        self.with(|items| {
+            match items {
+                Items::Values(values) => return values.expect_no_views(),
+                Items::Doubles(doubles) => doubles.expect_no_views(),
+                Items::Flags(flags) => flags.expect_no_views(),
+            }
+            *items = Items::Values((0..items.len()).filter_map(|index| items.get(index)).collect());
+        });
         self.header.set_kind(Kind::Array);
+    }
+
+    /// The address of the buffer, whatever it holds.
+    #[inline(always)]
+    pub(super) fn buffer(&self) -> NonNull<u8> {
+        // SAFETY: `repr(u8)` puts each variant's buffer after the tag, at the buffer's alignment.
+        unsafe { NonNull::from(&self.items).cast::<u8>().add(align_of::<Buffer<Val>>()) }
     }
 
     /// # Safety
@@ -316,6 +331,20 @@ impl Val {
 
     pub fn double_array(items: impl IntoIterator<Item = f64>) -> Self {
         Items::Doubles(items.into_iter().collect()).into_array()
+    }
+
+    /// An unboxed copy of an array of doubles. Any other value stays as it is.
+    pub fn with_unboxed_doubles(self) -> Self {
+        let Some(array) = self.as_array() else { return self };
+        Self::double_array(
+            (0..array.len() as i64).map(|it| array.get(it).and_then(|it| it.as_double()).unwrap_or_default()),
+        )
+    }
+
+    /// An unboxed copy of an array of booleans. Any other value stays as it is.
+    pub fn with_unboxed_flags(self) -> Self {
+        let Some(array) = self.as_array() else { return self };
+        Self::flag_array((0..array.len() as i64).map(|index| array.get(index).is_some_and(|item| item.is_true())))
     }
 
     #[inline(always)]

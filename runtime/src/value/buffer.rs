@@ -16,11 +16,13 @@ pub struct Buffer<T> {
     capacity: u32,
     /// How many items were removed from before `first`.
     skipped: u32,
+    /// How many views point into the storage, which must stay where it is until they end.
+    views: u32,
 }
 
 impl<T> Buffer<T> {
     pub const fn new() -> Self {
-        Self { first: NonNull::dangling(), length: 0, capacity: 0, skipped: 0 }
+        Self { first: NonNull::dangling(), length: 0, capacity: 0, skipped: 0, views: 0 }
     }
 
     #[inline(always)]
@@ -29,7 +31,7 @@ impl<T> Buffer<T> {
             return Self::new();
         }
         let first = heap::allocate(Self::words(capacity)).cast();
-        Self { first, length: 0, capacity: limits::item_count(capacity), skipped: 0 }
+        Self { first, length: 0, capacity: limits::item_count(capacity), skipped: 0, views: 0 }
     }
 
     #[inline(always)]
@@ -55,6 +57,24 @@ impl<T> Buffer<T> {
         (self.skipped + self.capacity) as usize * size_of::<T>()
     }
 
+    /// The items, which stay in place until [`Self::end_view`].
+    #[inline(always)]
+    pub fn start_view(&mut self) -> NonNull<[T]> {
+        // Each view holds a count of the array, so those would run out first.
+        self.views = self.views.wrapping_add(1);
+        NonNull::slice_from_raw_parts(self.first, self.len())
+    }
+
+    #[inline(always)]
+    pub fn end_view(&mut self) {
+        self.views = self.views.wrapping_sub(1);
+    }
+
+    /// The compiler takes a view only where it has proved this, and memory safety does not rest on that proof.
+    pub fn expect_no_views(&self) {
+        assert!(self.views == 0, "an array was moved while a loop had a view of it");
+    }
+
     /// Makes room for one more item, unless that passes a limit.
     #[inline(always)]
     pub fn reserve_one(&mut self) -> Outcome<()> {
@@ -70,6 +90,7 @@ impl<T> Buffer<T> {
 
     #[cold]
     fn grow(&mut self) {
+        self.expect_no_views();
         let (length, total) = (self.len(), (self.skipped + self.capacity) as usize);
         if total == 0 {
             *self = Self::with_capacity(8);

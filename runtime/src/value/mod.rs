@@ -24,6 +24,7 @@ mod share;
 mod text;
 mod types;
 mod vector;
+mod view;
 mod word;
 
 use std::marker::PhantomData;
@@ -45,6 +46,7 @@ pub use share::Shared;
 pub use text::Text;
 pub use types::{Types, View};
 pub use vector::VectorBuilder;
+pub use view::{ArrayView, Scalar};
 
 /// An owned value.
 #[repr(transparent)]

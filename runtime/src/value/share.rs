@@ -2,7 +2,6 @@
 
 use std::ops::Deref;
 
-use super::block::Kind;
 use super::{Ref, Val};
 
 /// A value that any thread may hold. Every block that it reaches is counted atomically and, if mutable, locked.
@@ -73,7 +72,7 @@ fn mark(root: Ref, immortal: bool) {
     let mut next = Some(root);
     while let Some(value) = next {
         if let Some(header) = value.header().filter(|header| !header.is_shared()) {
-            if let (Kind::DoubleArray | Kind::FlagArray, Some(array)) = (header.kind(), value.as_array()) {
+            if let Some(array) = value.as_array() {
                 array.unpack();
             }
             // SAFETY: the block is not shared, and nothing changes a block while the marking lasts.

@@ -8,6 +8,8 @@ use crate::library::{self, Collector};
 use crate::ops;
 use crate::value::{Ref, Val};
 
+const FILTER_BATCH: usize = 16;
+
 /// A receiver, and so the loop that it gets.
 pub trait Receiver<'r>: Copy {
     fn value(self) -> Ref<'r>;
@@ -101,11 +103,17 @@ pub fn filter<'r>(receiver: impl Receiver<'r>, callback: Ref, mut test: impl FnM
         return in_general(receiver.value(), "filter", callback, None);
     };
     let mut kept = Collector::for_some(&receiver.value());
+    // Gathering a batch takes no branch on the test, whose outcome the processor often cannot predict.
+    let (mut batch, mut count) = ([Ref::NIL; FILTER_BATCH], 0);
     for item in items {
-        if test(item)? {
-            kept.push(item.owned());
+        batch[count] = item;
+        count += usize::from(test(item)?);
+        if count == FILTER_BATCH {
+            kept.push_all(&batch);
+            count = 0;
         }
     }
+    kept.push_all(&batch[..count]);
     Ok(kept.finish())
 }
 

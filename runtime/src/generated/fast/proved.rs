@@ -10,7 +10,7 @@ use super::collections::{call_with, failure, set_in_general};
 use super::{Operand, put};
 use crate::fault::{Fault, Outcome};
 use crate::generated::Number;
-use crate::value::{Ref, Val};
+use crate::value::{ArrayView, Ref, Scalar, Val};
 
 macro_rules! or_fail {
     ($access:expr, $fault:expr) => {
@@ -70,6 +70,18 @@ items! {
     small_at, set_small, i64: array_small, swap_array_item, |value| ManuallyDrop::new(Val::small(value)) => &mut value;
     double_at, set_double, f64: array_double, set_array_double, |value| value => value;
     flag_at, set_flag, bool: array_flag, set_array_flag, |value| value => value;
+}
+
+impl<T: Scalar> ArrayView<T> {
+    #[inline(always)]
+    pub fn get(&self, index: impl Operand) -> Outcome<T> {
+        or_fail!(self.item(index.position()), read_failure(self.array(), index))
+    }
+
+    #[inline(always)]
+    pub fn set(&self, index: impl Operand, value: T) -> Outcome<()> {
+        or_fail!(self.set_item(index.position(), value), write_failure(self.array(), index))
+    }
 }
 
 macro_rules! fields {
