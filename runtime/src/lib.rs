@@ -19,6 +19,7 @@ macro_rules! private_modules {
     };
 }
 
+mod classes;
 mod diagnostic;
 mod engine;
 mod eval;
@@ -47,6 +48,7 @@ pub use num_bigint::BigInt;
 pub use sandbox::Capability;
 
 private_modules! {
+    classes
     diagnostic
     engine
     eval

@@ -186,3 +186,19 @@ fn output_keeps_its_order_with_println() {
     let output = child.args(["output_keeps_its_order", "--nocapture"]).env(IN_CHILD, "1").output().unwrap();
     assert!(String::from_utf8_lossy(&output.stdout).contains("one two three\nfour\nfive\n"), "{output:?}");
 }
+
+#[test]
+fn classes_sets_and_complex_numbers_pass_between_uses() {
+    let made = sem! {
+        (defclass base () (set1 n 1) (defun * (factor) (+ (self :n) factor)))
+        (defclass child (base) (defun init (n) (self :n n)) (defun twice () (super :* (self :n))))
+        (defenum level low high)
+        [(child 4) (math/complex 0 1) (hash-set level/low level/high)]
+    }
+    .unwrap();
+    let used = sem! {
+        (set1 parts #made)
+        [((parts 0) :twice) (* (parts 0) 0.5) (* 2.0 (parts 1)) (- (parts 2) (parts 2)) (parts 2)]
+    };
+    assert_eq!(shown(used), "[8 4.5 0.0+2.0i #set[] #set[level/low level/high]]");
+}

@@ -84,3 +84,20 @@ fn break_and_recur_need_a_target() {
 fn code_that_never_runs_is_checked_too() {
     refused(&[("(if F (let))", "2:7"), ("(defun unused ()\n  (if))", "3:3"), ("(defmacro m (x) x)\n(m (if))", "3:4")]);
 }
+
+#[test]
+fn classes_and_enumerations_must_be_well_formed() {
+    refused(&[
+        ("(defclass a)", "2:1"),
+        ("(defclass a b)", "2:13"),
+        ("(defclass a (b c))", "2:16"),
+        ("(defclass a () (println 1))", "2:16"),
+        ("(defclass a () (set1 x 1) (defun x () 2))", "2:34"),
+        ("(defclass a () (defun m (self) 1))", "2:26"),
+        ("(defclass a () (defun m () (super :m)))", "2:28"),
+        ("(super :m)", "2:1"),
+        ("(defenum e a a)", "2:14"),
+        ("(defenum e all)", "2:12"),
+        ("(defenum e 1)", "2:12"),
+    ]);
+}

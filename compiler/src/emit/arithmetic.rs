@@ -34,7 +34,7 @@ fn operator(operation: Arithmetic) -> Option<(TokenStream, Precedence)> {
 }
 
 /// Its name in both `ops` and `fast`.
-fn function_name(operation: Arithmetic) -> &'static str {
+pub fn function_name(operation: Arithmetic) -> &'static str {
     match operation {
         Arithmetic::Add => "add",
         Arithmetic::Subtract => "subtract",
@@ -134,7 +134,9 @@ impl<'p> Emitter<'_, 'p> {
     fn step(&mut self, operation: Arithmetic, left: Code, right: Code, span: Span) -> Code {
         let numbers = operation.of_numbers(&left.fact, &right.fact);
         let are_numbers = left.fact.is(Types::NUMBER) && right.fact.is(Types::NUMBER);
-        let has_double = left.fact.is(Types::DOUBLE) || right.fact.is(Types::DOUBLE);
+        let overloads = &self.analysis.facts.overloads;
+        let is_overloaded = operation.operator().is_some_and(|it| overloads.may_apply(it, &left.fact, &right.fact));
+        let has_double = (left.fact.is(Types::DOUBLE) || right.fact.is(Types::DOUBLE)) && !is_overloaded;
         if let Some((operator, precedence)) = operator(operation).filter(|_| operation.is_contagious() && has_double) {
             if are_numbers {
                 return left.into_double().binary(operator, precedence, right.into_double());
@@ -167,7 +169,7 @@ impl<'p> Emitter<'_, 'p> {
         } else {
             function_name(operation)
         });
-        let fact = if left.fact.is(Types::NUMBER) {
+        let fact = if left.fact.is(Types::NUMBER) && !is_overloaded {
             numbers
         } else if left.fact.is(Types::STRING) {
             left.fact.clone()
@@ -221,7 +223,7 @@ impl<'p> Emitter<'_, 'p> {
         let is_known = match name {
             "1+" | "1-" | "-" | "abs" => is_native || self.is_hot,
             "as-double" => fact.is(Types::NUMBER),
-            "math/sqrt" => self.is_hot || of_double.is_some(),
+            "math/sqrt" => self.is_hot && self.fact(expr).is(Types::DOUBLE) || of_double.is_some(),
             _ => of_double.is_some() || rounding && (fact.is(Types::INT) || is_double && self.is_hot),
         };
         if !is_known {

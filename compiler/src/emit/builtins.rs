@@ -13,6 +13,9 @@ use crate::ownership::{Repr, projected};
 
 impl<'p> Emitter<'_, 'p> {
     pub fn builtin(&mut self, expr: &'p Expr, builtin: &Builtin, args: &'p [Expr]) -> Code {
+        if let Some(code) = self.class_builtin(expr, builtin.name, args) {
+            return code;
+        }
         let special = match (Arithmetic::named(builtin.name), Comparison::named(builtin.name), args) {
             (Some(operation), _, [_, _, ..]) => self.arithmetic(expr, operation, args),
             (_, Some(comparison), [_, _, ..]) => self.comparison(expr, comparison, args),

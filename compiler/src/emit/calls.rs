@@ -18,6 +18,9 @@ impl<'p> Emitter<'_, 'p> {
         {
             return self.direct_call(expr, callee, head, args, matched);
         }
+        if let Some(call) = self.construction(expr, head, args).or_else(|| self.send(expr, head, args, true)) {
+            return call;
+        }
         let call = self.collection_call(expr, head, args).unwrap_or_else(|| {
             let (setup, mut operands) = self.operands([head].into_iter().chain(args), false);
             let head = operands.remove(0).borrowed();
@@ -58,6 +61,18 @@ impl<'p> Emitter<'_, 'p> {
         // A head that is not passed must still be evaluated.
         let (setup, mut operands) = self.operands(head.into_iter().chain(args), !takes_closure && !is_named);
         let closure = head.map(|_| operands.remove(0).borrowed());
+        self.invoke(expr, callee, quote!(#closure), &operands, matched).after(setup)
+    }
+
+    /// The call itself, of operands that have been evaluated.
+    pub fn invoke(
+        &mut self,
+        expr: &Expr,
+        callee: FunctionId,
+        closure: TokenStream,
+        operands: &[Code],
+        matched: Vec<Argument>,
+    ) -> Code {
         let passed = matched.into_iter().map(|argument| match argument {
             Argument::Given(index) => operands[index].clone(),
             Argument::Missing => Code::named_constant(quote!(UNBOUND)),
@@ -66,14 +81,14 @@ impl<'p> Emitter<'_, 'p> {
                 Code::new(Repr::Owned, quote!(Val::list_of([#(#items),*])))
             }
         });
-        let call = self.unit.invocation(callee, quote!(#closure), passed.collect());
+        let call = self.unit.invocation(callee, closure, passed.collect());
         let repr = self.unit.result_repr(callee);
         let result = match self.unit.is_fallible(callee) {
             false => Code::new(repr, call),
             true if is_part_call(expr) => self.unwrapped(repr, call),
             true => self.checked(repr, call, expr.span),
         };
-        result.knowing(self.analysis.facts.result(callee)).after(setup)
+        result.knowing(self.analysis.facts.result(callee))
     }
 
     /// A Rust closure that calls a known function with borrowed items, after an owned accumulator if it takes two.

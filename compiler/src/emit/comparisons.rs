@@ -7,7 +7,7 @@ use semblance_runtime::__private::value::{Types, Val};
 
 use super::code::{Code, Precedence};
 use super::function::Emitter;
-use crate::infer::{Comparison, Fact, Range};
+use crate::infer::{Comparison, Fact, Facts, Range};
 use crate::ownership::Repr;
 
 /// Values that equal nothing but their own word.
@@ -20,10 +20,10 @@ fn is_exact_as_double(fact: &Fact) -> bool {
 }
 
 /// Whether one value equals another only if their words are the same, by what is known of the first.
-fn is_judged_by_word(expr: &Expr, fact: &Fact, other: &Fact) -> bool {
+fn is_judged_by_word(facts: &Facts, expr: &Expr, fact: &Fact, other: &Fact) -> bool {
     let is_small = fact.ints().is_some_and(|range| range.is_small());
     let is_atom = matches!(&expr.node, Node::Const(value) if Val::is_atom(value));
-    is_atom || fact.is(IDENTITIES) || is_small && !other.may_be(Types::DOUBLE)
+    is_atom || fact.is(IDENTITIES) || is_small && !other.may_be(Types::DOUBLE) && !facts.overloads.may_be_complex(other)
 }
 
 impl<'p> Emitter<'_, 'p> {
@@ -37,8 +37,8 @@ impl<'p> Emitter<'_, 'p> {
         let (setup, operands) = self.operands(args, is_chain);
         let tests = args.windows(2).zip(operands.windows(2)).map(|(exprs, pair)| {
             let (left, right) = (pair[0].clone(), pair[1].clone());
-            let by_word = is_judged_by_word(&exprs[0], &left.fact, &right.fact)
-                || is_judged_by_word(&exprs[1], &right.fact, &left.fact);
+            let by_word = is_judged_by_word(self.analysis.facts, &exprs[0], &left.fact, &right.fact)
+                || is_judged_by_word(self.analysis.facts, &exprs[1], &right.fact, &left.fact);
             let by_word = by_word || exprs.iter().any(|expr| self.is_character(expr));
             self.compare(comparison, left, right, by_word, expr.span)
         });

@@ -7,6 +7,7 @@ mod arithmetic;
 mod arrangement;
 mod builtins;
 mod calls;
+mod classes;
 mod code;
 mod collections;
 mod comparisons;
@@ -31,6 +32,7 @@ pub use names::Names;
 use proc_macro2::{Ident, Literal, TokenStream};
 use quote::quote;
 use semblance_runtime::__private::ir::{FunctionId, Program, Usage, VarId};
+use semblance_runtime::__private::value::Keyword;
 
 use crate::infer::Facts;
 use crate::ownership::Ownership;
@@ -131,6 +133,7 @@ struct Unit<'p> {
     globals: BTreeMap<VarId, Ident>,
     sources: BTreeMap<u32, Ident>,
     constants: Constants,
+    member_caches: Vec<Ident>,
     /// Where each keyword stands in the first map literal that has it.
     field_positions: HashMap<u64, usize>,
 }
@@ -165,6 +168,7 @@ impl<'p> Unit<'p> {
             globals: BTreeMap::new(),
             sources: BTreeMap::new(),
             constants: Constants::default(),
+            member_caches: Vec::new(),
             field_positions: slots::field_positions(analysis),
         }
     }
@@ -193,11 +197,19 @@ impl<'p> Unit<'p> {
                 };
             }
         });
-        quote!(#globals #functions #codes #constants #(#sources)*)
+        let caches = &self.member_caches;
+        quote!(#globals #functions #codes #constants #(static #caches: fast::MemberCache = fast::MemberCache::new();)* #(#sources)*)
     }
 
     fn source(&mut self, index: u32) -> Ident {
         self.sources.entry(index).or_insert_with(|| self.statics.upper("source")).clone()
+    }
+
+    /// A static for one call of a member.
+    fn member_cache(&mut self, key: Keyword) -> Ident {
+        let name = self.statics.upper(&format!("place-of-{}", key.by_ref().as_keyword().unwrap_or_default()));
+        self.member_caches.push(name.clone());
+        name
     }
 
     /// The static that holds a function's code.

@@ -29,19 +29,19 @@ pub fn field_positions(Analysis { program, usage, .. }: Analysis) -> HashMap<u64
 }
 
 /// A function of the runtime that reads or writes a slot, and the type that it gives or takes.
-struct Access {
-    function: TokenStream,
-    repr: Repr,
+pub struct Access {
+    pub function: TokenStream,
+    pub repr: Repr,
     /// Of a keyword among a map's entries.
     position: Option<Literal>,
 }
 
 impl Access {
-    fn general(name: &str) -> Self {
+    pub fn general(name: &str) -> Self {
         Self { function: fast_path(name), repr: Repr::Owned, position: None }
     }
 
-    fn proved(prefix: &str, element: Element, suffix: &str) -> Self {
+    pub fn proved(prefix: &str, element: Element, suffix: &str) -> Self {
         let (name, repr) = match element {
             Element::Double => ("double", Repr::Double),
             Element::Flag => ("flag", Repr::Bool),
@@ -107,6 +107,9 @@ impl<'p> Emitter<'_, 'p> {
     /// A call that stores a value, when its result is not wanted.
     pub fn store_statement(&mut self, expr: &'p Expr) -> Option<TokenStream> {
         let Node::Call(head, args) = &expr.node else { return None };
+        if let Some(call) = self.send(expr, head, args, false) {
+            return Some(quote!(#call;));
+        }
         (self.is_hot && self.known_function(head).is_none()).then(|| Some(self.store(expr, head, args, false)?.0))?
     }
 

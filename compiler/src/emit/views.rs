@@ -13,7 +13,7 @@ use semblance_runtime::__private::value::Types;
 
 use super::collections::{OPAQUE, operation_name};
 use super::function::Emitter;
-use crate::infer::{Element, Fact, resizes};
+use crate::infer::{Element, Fact, TRACKED, resizes};
 use crate::ownership::{Repr, Storage};
 
 /// More would not stay in registers.
@@ -78,10 +78,16 @@ impl<'p> Emitter<'_, 'p> {
     }
 
     fn survey(&self, expr: &'p Expr, survey: &mut Survey<'p>) {
+        let has_methods = self.analysis.facts.overloads.may_run_methods();
+        let may_run_methods =
+            |operand: &Expr| self.fact(operand).may_be(if has_methods { TRACKED } else { Types::OBJECT });
         survey.changed.extend(expr.declares());
         match &expr.node {
             Node::Set(variable, _) => _ = survey.changed.insert(*variable),
-            Node::CallBuiltin(builtin, _) => survey.runs_other_code |= builtin.effect != Effect::Pure,
+            Node::CallBuiltin(builtin, args) => {
+                survey.runs_other_code |= builtin.effect != Effect::Pure || args.iter().any(may_run_methods);
+            }
+            Node::Map(entries) => survey.runs_other_code |= entries.iter().any(may_run_methods),
             Node::Each(each) => survey.runs_other_code |= self.walks_an_object(&each.elements),
             Node::Call(head, args) => {
                 let receiver = self.fact(head);
@@ -97,6 +103,7 @@ impl<'p> Emitter<'_, 'p> {
                 survey.resized.extend(receiver.origins.iter().map(|origin| origin.id).filter(|_| is_resize));
                 let may_call_back = !is_access && !is_resize && args.len() > 1 && !receiver.is(Types::MAP);
                 survey.runs_other_code |= receiver.may_be(OPAQUE) || may_call_back;
+                survey.runs_other_code |= args.iter().any(may_run_methods) || !is_access && may_run_methods(head);
             }
             _ => {}
         }

@@ -44,6 +44,11 @@ impl Arithmetic {
         })
     }
 
+    /// Its name, if it is one of the four that objects may have too.
+    pub fn operator(self) -> Option<&'static str> {
+        ["+", "-", "*", "/"].into_iter().find(|name| Self::named(name) == Some(self))
+    }
+
     /// Whether a double among the operands makes the result one.
     pub fn is_contagious(self) -> bool {
         matches!(self, Self::Add | Self::Subtract | Self::Multiply | Self::Divide)

@@ -18,6 +18,7 @@ impl<'p> Inference<'p> {
             return Fact::NEVER;
         }
         match builtin.name {
+            "<" | "<=" | ">" | ">=" => self.compare_objects(&facts),
             "array/make" => self.require_integers(args, 0..1, LENGTH),
             "range" | "quot" | "%" | "mod" | "bit-and" | "bit-or" | "bit-xor" | "shift-left" | "shift-right"
                 if args.len() > 1 =>
@@ -31,7 +32,7 @@ impl<'p> Inference<'p> {
 
     pub fn by_declaration(&mut self, builtin: &Builtin, args: &[Fact]) -> Fact {
         // One that never returns, as `throw`, hands its arguments on.
-        let may_hold_arguments = builtin.result.overlaps(TRACKED.or(Types::OBJECT)) || builtin.result == Types::NONE;
+        let may_hold_arguments = builtin.result.overlaps(TRACKED) || builtin.result == Types::NONE;
         if may_hold_arguments || !matches!(builtin.effect, Effect::Pure | Effect::Io) {
             args.iter().for_each(|arg| self.facts.store.escape(arg));
         }
@@ -46,14 +47,31 @@ impl<'p> Inference<'p> {
                 [] if operation == Arithmetic::Subtract && first.is(Types::NUMBER) => {
                     Some(of_number(first, Range::negate))
                 }
+                [] if operation.is_contagious() && !first.may_be(Types::OBJECT) => {
+                    self.facts.store.escape(first);
+                    Some(Fact::of(first.types.or(if first.may_be(Types::LIST) { Types::LIST } else { Types::NONE })))
+                }
                 [] => None,
+                _ if operation.is_contagious() && facts.iter().any(|it| it.may_be(Types::OBJECT)) => {
+                    Some(rest.iter().fold(first.clone(), |left, right| {
+                        let objects = self.operate_on_objects(name, &left, right);
+                        self.fold(expr, operation, &[left, right.clone()]).join(&objects)
+                    }))
+                }
                 _ => Some(self.fold(expr, operation, facts)),
             };
         }
         if let (Some(types), [arg]) = (type_test(name), facts) {
             return Some(Fact::flag((arg.is(types) == arg.may_be(types)).then(|| arg.is(types))));
         }
+        let may_be_complex = facts.first().is_some_and(|arg| self.facts.overloads.may_be_complex(arg));
         Some(match (name, facts) {
+            ("#class", _) => return self.define_class(expr, args, facts),
+            ("#super", _) => return self.call_parent(args, facts),
+            ("class-of", [value]) => self.class_of(value),
+            ("#enum", _) => self.make(expr, Types::VECTOR, &Fact::of(Types::OBJECT)),
+            ("1+" | "1-" | "abs" | "math/sqrt", _) if may_be_complex => return None,
+            ("math/sqrt", _) => Fact::of(Types::DOUBLE),
             ("1+", [arg]) => Arithmetic::Add.of_numbers(arg, &one),
             ("1-", [arg]) => Arithmetic::Subtract.of_numbers(arg, &one),
             ("abs", [arg]) => of_number(arg, Range::abs),

@@ -38,7 +38,9 @@ impl<'p> Inference<'p> {
         if facts.iter().any(Fact::is_never) {
             return Fact::NEVER;
         }
-        let mut result = self.apply(&head.only(Types::FUNCTION.or(Types::OBJECT)), &facts, self.frame.in_loop);
+        let mut callees = head.only(Types::FUNCTION.or(Types::OBJECT));
+        let sent = args.first().and_then(literal_keyword).map(|key| self.send(&mut callees, key, &facts[1..]));
+        let mut result = self.apply(&callees, &facts, self.frame.in_loop).join(&sent.unwrap_or(Fact::NEVER));
         let maps = head.only(Types::MAP);
         match (args, &facts[..]) {
             _ if maps.is_never() => {}
@@ -71,15 +73,13 @@ impl<'p> Inference<'p> {
         result.join(&made)
     }
 
-    /// Calls values of which only the functions are followed.
+    /// Calls values of which only the functions and classes are followed.
     pub fn apply(&mut self, callee: &Fact, args: &[Fact], repeatedly: bool) -> Fact {
-        let (functions, others) = (callee.only(Types::FUNCTION), callee.except(Types::FUNCTION));
-        let mut result = Fact::NEVER;
-        if functions.untracked != Types::NONE
-            || others.may_be(SEQUENCES.or(Types::MAP).or(Types::STRING).or(Types::OBJECT))
-        {
+        let (functions, mut others) = (callee.only(Types::FUNCTION), callee.except(Types::FUNCTION));
+        let mut result = self.construct(&mut others, args, repeatedly);
+        if callee.untracked != Types::NONE || !others.origins.is_empty() || others.may_be(SEQUENCES.or(Types::STRING)) {
             args.iter().chain([&others]).for_each(|fact| self.facts.store.escape(fact));
-            result = Fact::ANY;
+            result = result.join(&Fact::ANY);
         }
         for origin in &functions.origins {
             let function = FunctionId(origin.id);

@@ -6,9 +6,9 @@ use super::Range;
 
 pub const SEQUENCES: Types = Types::LIST.or(Types::VECTOR).or(Types::ARRAY);
 /// The types whose values are followed from the place that makes them.
-pub const TRACKED: Types = Types::PAIR.or(Types::VECTOR).or(Types::ARRAY).or(Types::MAP).or(Types::FUNCTION);
+pub const TRACKED: Types = SEQUENCES.without(Types::NIL).or(Types::MAP).or(Types::FUNCTION).or(Types::OBJECT);
 
-/// A place in the program that makes functions or collections.
+/// A place in the program that makes functions, collections, a class or its instances.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin {
     pub id: u32,
@@ -16,7 +16,7 @@ pub struct Origin {
     kinds: u8,
 }
 
-const KINDS: [Types; 5] = [Types::PAIR, Types::VECTOR, Types::ARRAY, Types::MAP, Types::FUNCTION];
+const KINDS: [Types; 6] = [Types::PAIR, Types::VECTOR, Types::ARRAY, Types::MAP, Types::FUNCTION, Types::OBJECT];
 
 impl Origin {
     /// One origin for each tracked type that a place makes.

@@ -8,6 +8,7 @@ use semblance_runtime::__private::ir::{
 use semblance_runtime::__private::value::Types;
 
 use super::assumptions::Assumptions;
+use super::store::SlotId;
 use super::{ExprId, Fact, Facts, Range};
 
 /// How many calls deep a callee is analysed at once, rather than left for later.
@@ -20,6 +21,8 @@ pub struct Inference<'p> {
     /// The functions being analysed, each called by the one before.
     active: BTreeSet<FunctionId>,
     pub frame: Frame,
+    /// All the instances that inference follows.
+    pub every_instance: SlotId,
 }
 
 /// The state within one function.
@@ -32,8 +35,9 @@ pub struct Frame {
 }
 
 impl<'p> Inference<'p> {
-    pub fn new(program: &'p Program, usage: &'p Usage, facts: Facts<'p>) -> Self {
-        Self { program, usage, facts, active: BTreeSet::new(), frame: Frame::default() }
+    pub fn new(program: &'p Program, usage: &'p Usage, mut facts: Facts<'p>) -> Self {
+        let every_instance = facts.store.add_slot();
+        Self { program, usage, facts, active: BTreeSet::new(), frame: Frame::default(), every_instance }
     }
 
     pub fn run(mut self) -> Facts<'p> {

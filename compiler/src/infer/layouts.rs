@@ -20,7 +20,7 @@ pub enum Element {
 }
 
 impl Element {
-    fn boxed(values: &Fact) -> Self {
+    pub(super) fn boxed(values: &Fact) -> Self {
         match values.ints() {
             Some(range) if Range::is_small(range) => Self::Small,
             _ if values.is_seldom_counted() => Self::Number,
@@ -32,7 +32,7 @@ impl Element {
 impl Facts<'_> {
     /// The origins of a value that answers a call only if it is a collection of this type, in sight and not shared.
     fn private_origins(&self, fact: &Fact, types: Types) -> Option<Vec<u32>> {
-        let others = TRACKED.or(Types::STRING).or(Types::OBJECT).without(types);
+        let others = TRACKED.or(Types::STRING).without(types);
         let is_private = fact.origins.iter().all(|origin| !self.exposed.contains(&origin.id));
         let is_alone = !fact.may_be(others) && fact.untracked == Types::NONE;
         (is_private && is_alone && !fact.origins.is_empty()).then(|| fact.origins.iter().map(|it| it.id).collect())
@@ -82,6 +82,6 @@ impl Facts<'_> {
     }
 }
 
-fn is_operation(key: Keyword) -> bool {
+pub fn is_operation(key: Keyword) -> bool {
     semblance_runtime::__private::library::operation(&key.by_ref()).is_some()
 }

@@ -8,10 +8,12 @@ mod arithmetic;
 mod assumptions;
 mod builtins;
 mod calls;
+mod classes;
 mod collections;
 mod fact;
 mod flow;
 mod layouts;
+mod overloads;
 mod range;
 mod store;
 
@@ -20,8 +22,12 @@ use std::collections::{BTreeMap, BTreeSet, HashMap};
 pub use arithmetic::Arithmetic;
 pub use assumptions::{Comparison, type_test};
 pub use calls::{Argument, match_arguments, resizes};
-pub use fact::{Fact, SEQUENCES};
-pub use layouts::Element;
+use classes::Classes;
+pub use classes::Target;
+pub use collections::literal_keyword;
+pub use fact::{Fact, SEQUENCES, TRACKED};
+pub use layouts::{Element, is_operation};
+use overloads::Overloads;
 pub use range::Range;
 use semblance_runtime::__private::ir::{Expr, FunctionId, Home, Program, Usage, VarId};
 use semblance_runtime::__private::value::Types;
@@ -48,14 +54,17 @@ pub struct Facts<'p> {
     called_in_loops: BTreeSet<FunctionId>,
     /// The origins of the collections that unknown code or another thread may reach.
     exposed: BTreeSet<u32>,
+    classes: Classes,
+    pub overloads: Overloads,
 }
 
 static UNKNOWN: Fact = Fact::ANY;
 
 impl<'p> Facts<'p> {
-    pub fn infer(program: &'p Program, usage: &'p Usage, is_threaded: bool) -> Self {
-        let (expressions, origins, callees, called_in_loops, exposed) = Default::default();
-        let facts = Self { store: Store::new(program), expressions, origins, callees, called_in_loops, exposed };
+    pub fn infer(program: &'p Program, usage: &'p Usage, is_hosted: bool, is_threaded: bool) -> Self {
+        let (expressions, origins, callees, called_in_loops, exposed, classes) = Default::default();
+        let (store, overloads) = (Store::new(program), Overloads::of(program, usage, is_hosted));
+        let facts = Self { store, expressions, origins, callees, called_in_loops, exposed, classes, overloads };
         let facts = flow::Inference::new(program, usage, facts).run();
         let variables = (0..program.variables.len() as u32).map(VarId);
         let is_global = |&it: &VarId| program.variable(it).home == Home::TopLevel && usage.variable(it).captured;

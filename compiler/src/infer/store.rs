@@ -65,7 +65,7 @@ impl<'p> Store<'p> {
         store
     }
 
-    fn add_slot(&mut self) -> SlotId {
+    pub fn add_slot(&mut self) -> SlotId {
         self.slots.push(Slot { fact: Fact::NEVER, growths: 0, escapes: false, readers: BTreeSet::new() });
         SlotId(self.slots.len() - 1)
     }
@@ -204,7 +204,7 @@ impl<'p> Store<'p> {
         let &Contents { items, keys, any_field, .. } = self.contents(origin.id);
         for slot in [items, keys, any_field] {
             self.expose(slot);
-            if origin.types().overlaps(Types::ARRAY.or(Types::MAP)) {
+            if origin.types().overlaps(Types::ARRAY.or(Types::MAP).or(Types::OBJECT)) {
                 self.grow(slot, &Fact::ANY);
             }
         }

@@ -58,7 +58,7 @@ fn analysed<R>(program: &Program, is_hosted: bool, emit: impl FnOnce(Analysis) -
     rewrite::outline::split_large_functions(&mut program);
     let usage = Usage::of(&program);
     let is_threaded = is_hosted || starts_threads(&program, &usage);
-    let facts = Facts::infer(&program, &usage, is_threaded);
+    let facts = Facts::infer(&program, &usage, is_hosted, is_threaded);
     let ownership = Ownership::decide(&program, &usage, &facts, is_threaded);
     emit(Analysis {
         program: &program,

@@ -181,3 +181,16 @@ fn a_mapped_array_is_unboxed() {
     let mapping = |callback| format!("(println (((array/make N 1) :map (fn (x) {callback})) 0))");
     check("with_unboxed_doubles", &mapping("(* x 0.5)"), &mapping("(/ x 2)"));
 }
+
+#[test]
+fn a_method_of_a_known_class_is_called_directly() {
+    let calling = |instance| format!("(defclass c () (defun m () 1)) (do-times N i (println ({instance} :m)))");
+    check("fast::class_site(", &calling("(c)"), &calling("(apply* c [])"));
+    check("PLACE_OF_M.send(", &calling("(apply* c [])"), &calling("(c)"));
+}
+
+#[test]
+fn only_a_program_with_complex_numbers_allows_for_them() {
+    let halving = |more| format!("(do-list (read (sys/args 0)) x (println (/ x 2.0))) {more}");
+    check("fast::divide_doubles(", &halving(""), &halving("(math/complex 1 2)"));
+}

@@ -179,13 +179,14 @@ impl Lowerer<'_, '_> {
     pub fn restart(&mut self, function: ScopeId, mut args: Vec<Expr>, span: Span) -> Expr {
         let signature = self.signature_of(function).clone();
         let positional = signature.required + signature.optional;
+        args.splice(..0, self.receiver_of(function, span));
         if !self.fits(function, args.len()) {
             let message = signature.arity().mismatch_message(&self.function_name(), args.len());
             self.diagnostics.push(Diagnostic::warning("arity", span, message));
         }
         let has_keys = !signature.keys.is_empty() && args.len() > positional;
         if self[function].frame_depth.is_some() || has_keys || !signature.arity().accepts(args.len()) {
-            return self.restart_with_list(function, build::list(args, span), span);
+            return self.restart_with_whole_list(function, build::list(args, span), span);
         }
         let rest = args.split_off(positional.min(args.len()));
         args.resize_with(positional + signature.keys.len(), || build::unbound(span));
@@ -196,6 +197,14 @@ impl Lowerer<'_, '_> {
 
     /// Restarts a function with a list of arguments that can only be matched at run time.
     pub fn restart_with_list(&mut self, function: ScopeId, list: Expr, span: Span) -> Expr {
+        let list = match self.receiver_of(function, span) {
+            Some(receiver) => build::call_named("cons", vec![receiver, list], span),
+            None => list,
+        };
+        self.restart_with_whole_list(function, list, span)
+    }
+
+    fn restart_with_whole_list(&mut self, function: ScopeId, list: Expr, span: Span) -> Expr {
         if self[function].frame_depth.is_some() {
             return self.leave_site(super::fallback::Way::Recur, list, span);
         }

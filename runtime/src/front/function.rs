@@ -5,6 +5,7 @@
 
 use super::build;
 use super::lowerer::{Fate, Here, Lowerer, Position};
+use super::methods::Method;
 use super::parameters::Parameters;
 use super::scope::{Closed, Kind, ScopeId};
 use crate::ir::{Expr, Function, FunctionId, Home, Node, VarId};
@@ -46,6 +47,7 @@ pub(super) struct FunctionState {
     /// The name that its definition gives it, as written.
     pub name: Option<Name>,
     pub variable: Option<VarId>,
+    pub method: Option<Method>,
     /// Holds the running closure for the closures inside it.
     itself: Option<VarId>,
 }
@@ -55,7 +57,7 @@ impl Lowerer<'_, '_> {
         &self.functions[id.0 as usize]
     }
 
-    fn state_mut(&mut self, id: FunctionId) -> &mut FunctionState {
+    pub fn state_mut(&mut self, id: FunctionId) -> &mut FunctionState {
         &mut self.functions[id.0 as usize]
     }
 
@@ -63,7 +65,7 @@ impl Lowerer<'_, '_> {
         self[self.here.scope].function
     }
 
-    fn add_function(&mut self, mut definition: Definition) -> FunctionId {
+    pub fn add_function(&mut self, mut definition: Definition) -> FunctionId {
         let has_doc = matches!(definition.role, Role::Defun | Role::Macro) && definition.body.len() > 1;
         let doc = definition.body.first().and_then(Form::as_str).filter(|_| has_doc).map(str::to_owned);
         if doc.is_some() {
@@ -110,6 +112,12 @@ impl Lowerer<'_, '_> {
         self.program.functions[id.0 as usize].name = Some(self[variable].name.to_string());
         self[variable].is_macro |= is_macro;
         self[variable].function.get_or_insert(id);
+        self.schedule(id, variable, position);
+        bound.expr
+    }
+
+    /// Lets a function's body wait for the first mention of the variable that its definition has bound, if it can.
+    pub fn schedule(&mut self, id: FunctionId, variable: VarId, position: Position) {
         let scope = self[variable].scope;
         let unseen = position.fate == Fate::Discarded && !self[variable].mentioned && self[scope].frame.is_none();
         if unseen && self.is_statement_of(scope, position) {
@@ -120,7 +128,6 @@ impl Lowerer<'_, '_> {
             self[variable].mentioned = true;
             self.lower_function(id);
         }
-        bound.expr
     }
 
     /// Lowers the waiting bodies of a variable's definitions, and in turn those that they mention. A queue rather
@@ -145,7 +152,8 @@ impl Lowerer<'_, '_> {
     pub fn lower_deferred_after(&mut self, scope: ScopeId, earlier: usize) {
         let deferred = &mut self[scope].deferred;
         for id in deferred.split_off(earlier.min(deferred.len())) {
-            if let Some(variable) = self.state(id).variable {
+            let state = self.state(id);
+            if let Some(variable) = state.variable.or_else(|| state.method.as_ref()?.class) {
                 self[variable].mentioned = true;
                 self.lower_definitions(variable);
             }
@@ -165,6 +173,7 @@ impl Lowerer<'_, '_> {
             self.name_scope(scope, &name);
         }
         let params = self.bind_parameters(&parameters);
+        self.enter_method(scope, &params);
         let value = self.forms(&body, span, Position::last(Fate::Returned));
         let Closed { mut declarations, body } = self.close_scope(value);
         let itself = self.state(id).itself.map(|itself| build::declare(itself, Expr::new(Node::CurrentFunction, span)));

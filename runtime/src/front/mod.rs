@@ -8,7 +8,7 @@
 //! |---|---|
 //! | `lowerer`, `call`, `forms` | walk the forms |
 //! | `scope`, `binding`, `lookup` | blocks, variables, and what a name means where |
-//! | `function`, `parameters` | functions, lowered when they are first mentioned |
+//! | `function`, `methods`, `parameters` | functions, lowered when they are first mentioned |
 //! | `modules`, `files` | other files, and the names that importing them gives |
 //! | `exports` | the names that the first file shows to Rust |
 //! | `facts` | what a pass assumed wrongly, so that the next does not |
@@ -31,6 +31,7 @@ pub(crate) mod late;
 mod lookup;
 mod lowerer;
 mod macros;
+mod methods;
 mod modules;
 mod parameters;
 mod patterns;

@@ -75,6 +75,13 @@ impl Parameters {
         Ok(parsed)
     }
 
+    /// The same list, after one more required parameter.
+    pub fn after(self, first: Name, span: Span) -> Checked<Self> {
+        let mut all = Self::one(first, span);
+        all.parameters.extend(self.parameters);
+        all.check_distinct().map(|()| all)
+    }
+
     fn check_distinct(&self) -> Checked<()> {
         let mut seen = HashSet::new();
         for parameter in &self.parameters {

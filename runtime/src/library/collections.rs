@@ -6,11 +6,12 @@ use num_traits::{Signed, ToPrimitive};
 
 use super::operations::{first_of, length_of, rest_of};
 use super::sequence::{Sequence, Shape, empty};
+use super::sets::Set;
 use super::{Parameter, builtins};
 use crate::fault::{Fault, Outcome};
 use crate::limits;
 use crate::ops::Walk;
-use crate::value::{Ref, Val, VectorBuilder};
+use crate::value::{Map, Ref, Val, VectorBuilder};
 
 builtins! {
     /// The first item of a list, vector or array, as `:head` gives it.
@@ -19,10 +20,10 @@ builtins! {
     /// All items but the first, as `:tail` gives them.
     /// (cdr '(1 2 3)) ; => (2 3)
     "cdr" => cdr(items) Pure -> LIST | VECTOR | ARRAY;
-    /// The number of items in a list, vector or array, of keys in a map, or of characters in a string.
+    /// The number of items in a list, vector, array or set, of keys in a map, or of characters in a string.
     /// (length "naïve") ; => 5
     "length" => length(collection) Pure -> INT;
-    /// Whether a list, vector or array has an equal item, a map an equal key, or a string another within it.
+    /// Whether a list, vector, array or set has an equal item, a map an equal key, or a string another within it.
     /// (contains [1 2] 2.0) ; => T
     /// (contains "banana" "nan") ; => T
     "contains" => contains(collection item) Pure -> BOOL;
@@ -69,8 +70,13 @@ fn cdr(items: &Val) -> Outcome {
 
 #[inline]
 fn length(collection: &Val) -> Outcome<usize> {
-    let length = length_of(collection)?.or_else(|| Some(collection.as_map()?.len()));
+    let length = length_of(collection)?.or_else(|| Some(keys_of(collection)?.len()));
     length.ok_or_else(|| Fault::expected("length", "a list, vector, array, map or string", collection))
+}
+
+/// A map, or the one that a set keeps its members in.
+fn keys_of(collection: &Val) -> Option<&Map> {
+    collection.as_map().or_else(|| Some(collection.downcast::<Set>()?.map()))
 }
 
 fn contains(collection: &Val, item: &Val) -> Outcome<bool> {
@@ -79,7 +85,7 @@ fn contains(collection: &Val, item: &Val) -> Outcome<bool> {
             item.as_str().ok_or_else(|| Fault::expected("contains", "a string to look for in a string", item))?;
         return limits::spend(text.len() / 16).map(|()| text.contains(part));
     }
-    match collection.as_map() {
+    match keys_of(collection) {
         Some(map) => map.contains(item),
         None if Shape::of(collection).is_some() => Ok(position(collection, item)?.is_some()),
         None => Err(Fault::expected("contains", "a list, vector, array, map or string", collection)),

@@ -3,8 +3,9 @@
 use std::f64::consts;
 
 use super::builtins;
+use super::complex::Complex;
 use super::numbers::rounded;
-use crate::fault::Outcome;
+use crate::fault::{Fault, Outcome};
 use crate::ops::arith;
 use crate::value::Val;
 
@@ -15,9 +16,9 @@ builtins! {
     /// The base of the natural logarithm.
     /// math/e ; => 2.718281828459045
     "math/e" => e() Pure -> DOUBLE = constant;
-    /// The square root, or NaN for a negative number.
+    /// The square root, or NaN for a negative number that is not complex.
     /// (math/sqrt 16) ; => 4.0
-    "math/sqrt" => sqrt(number) Pure -> DOUBLE;
+    "math/sqrt" => sqrt(number) Pure -> DOUBLE | OBJECT;
     /// The sine of an angle.
     /// (math/sin (/ math/pi 2)) ; => 1.0
     "math/sin" => sin(radians) Pure -> DOUBLE;
@@ -75,8 +76,16 @@ macro_rules! on_doubles {
 }
 
 on_doubles! {
-    sqrt => sqrt, sin => sin, cos => cos, tan => tan, asin => asin, acos => acos, atan => atan, exp => exp, log => ln,
+    sin => sin, cos => cos, tan => tan, asin => asin, acos => acos, atan => atan, exp => exp, log => ln,
     to_radians => to_radians, to_degrees => to_degrees
+}
+
+fn sqrt(number: &Val) -> Outcome {
+    match (number.to_double(), number.downcast::<Complex>()) {
+        (Some(real), _) => Ok(Val::double(real.sqrt())),
+        (_, Some(complex)) => Ok(Val::object(complex.square_root())),
+        _ => Err(Fault::expected("math/sqrt", "a number for `number`", number)),
+    }
 }
 
 fn pi() -> f64 {

@@ -53,8 +53,10 @@ macro_rules! groups {
 pub(crate) mod arrays;
 pub(crate) mod collections;
 pub(crate) mod combinators;
+pub(crate) mod complex;
 pub(crate) mod core;
 pub(crate) mod csv;
+pub(crate) mod enumerations;
 pub(crate) mod format;
 pub(crate) mod fs;
 pub(crate) mod io;
@@ -73,6 +75,7 @@ pub(crate) mod program;
 pub(crate) mod queries;
 pub(crate) mod random;
 pub(crate) mod regrouping;
+pub(crate) mod sets;
 pub(crate) mod strings;
 pub(crate) mod time;
 pub(crate) mod types;
@@ -82,18 +85,22 @@ groups! {
     "Operators" => library::operators,
     "Numbers" => library::numbers,
     "Mathematics" => library::math,
+    "Complex numbers" => library::complex,
     "Operations on lists, vectors and arrays" => library::operations,
     "Searching and summing" => library::queries,
     "Grouping and flattening" => library::regrouping,
     "Arrays" => library::arrays,
     "Collections" => library::collections,
     "Maps" => library::maps,
+    "Sets" => library::sets,
     "Strings" => library::strings,
     "Lines and characters" => library::pieces,
     "Regular expressions" => library::patterns,
     "Formatting" => library::format,
     "Functions" => library::combinators,
     "Types" => library::types,
+    "Classes" => classes,
+    "Enumerations" => library::enumerations,
     "Output" => library::printing,
     "Program" => library::program,
     "Standard error and logs" => library::log,

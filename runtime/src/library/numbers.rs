@@ -16,10 +16,10 @@ use crate::value::{SMALL_MAX, Val};
 builtins! {
     /// The number plus one.
     /// (1+ 41) ; => 42
-    "1+" => increment(number) Pure -> NUMBER;
+    "1+" => increment(number) Pure -> NUMBER | OBJECT;
     /// The number minus one.
     /// (1- 0.5) ; => -0.5
-    "1-" => decrement(number) Pure -> NUMBER;
+    "1-" => decrement(number) Pure -> NUMBER | OBJECT;
     /// Divides integers, and rounds towards zero.
     /// (quot -7 2) ; => -3
     "quot" => quotient(dividend divisor) Pure -> INT;

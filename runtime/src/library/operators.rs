@@ -2,25 +2,26 @@
 
 use super::builtins;
 use crate::fault::Outcome;
+use crate::ops::arith::objects::Operator;
 use crate::ops::{self, arith};
 use crate::value::{Ref, Val};
 
 builtins! {
-    /// Adds numbers, joins strings, lists, vectors or arrays, or merges maps into a new one.
+    /// Adds numbers, joins strings, lists, vectors or arrays, or merges maps or sets into a new one.
     /// (+ 1 2 3.5) ; => 6.5
     /// (+ [1 2] '(2)) ; => [1 2 2]
-    "+" => add(&operands) Pure -> NUMBER | STRING | LIST | VECTOR | ARRAY | MAP;
+    "+" => add(&operands) Pure -> ANY;
     /// Subtracts numbers or negates one, or leaves out of a collection the items or keys of the others.
     /// (- 10 1 2) ; => 7
     /// (- [4 5 6] '(5)) ; => [4 6]
-    "-" => subtract(first &rest) Pure -> NUMBER | LIST | VECTOR | ARRAY | MAP;
-    /// Multiplies numbers, or each item of a sequence by a number, or pairs each item with each of another sequence.
+    "-" => subtract(first &rest) Pure -> ANY;
+    /// Multiplies numbers or each item of a sequence, pairs each item with each of another, or intersects sets.
     /// (* 2 3 4) ; => 24
     /// (* [1 2] [:a]) ; => [(1 :a) (2 :a)]
-    "*" => multiply(&operands) Pure -> NUMBER | LIST | VECTOR | ARRAY;
+    "*" => multiply(&operands) Pure -> ANY;
     /// Divides numbers. Integers give an integer if they divide exactly, else the nearest double.
     /// [(/ 12 4) (/ 7 2)] ; => [3 3.5]
-    "/" => divide(first &rest) Pure -> NUMBER;
+    "/" => divide(first &rest) Pure -> ANY;
     /// The remainder of dividing integers, with the sign of the dividend.
     /// (% -7 3) ; => -1
     "%" => remainder(first &rest) Pure -> INT;
@@ -60,6 +61,7 @@ fn nothing_like(operand: &Val) -> Val {
 fn add(operands: &[Val]) -> Outcome {
     match operands {
         [] => Ok(Val::small(0)),
+        [only] if let Some(result) = Operator::Add.on_object(only) => result,
         [only] if !only.is_number() => ops::add(only.clone(), nothing_like(only)),
         [first, rest @ ..] => fold(ops::add, first, rest),
     }
@@ -68,6 +70,7 @@ fn add(operands: &[Val]) -> Outcome {
 fn subtract(first: &Val, rest: &[Val]) -> Outcome {
     match rest {
         [] if first.is_number() => ops::negate(first.clone()),
+        [] if let Some(result) = Operator::Subtract.on_object(first) => result,
         [] => ops::subtract(first.clone(), nothing_like(first)),
         _ => fold(ops::subtract, first, rest),
     }
@@ -76,14 +79,19 @@ fn subtract(first: &Val, rest: &[Val]) -> Outcome {
 fn multiply(operands: &[Val]) -> Outcome {
     match operands {
         [] => Ok(Val::small(1)),
+        [only] if let Some(result) = Operator::Multiply.on_object(only) => result,
         [only] => ops::multiply(only.clone(), Val::small(1)),
         [first, rest @ ..] => fold(ops::multiply, first, rest),
     }
 }
 
 fn divide(first: &Val, rest: &[Val]) -> Outcome {
-    arith::expect_number("/", first)?;
-    fold(ops::divide, first, rest)
+    match rest {
+        [] => Operator::Divide
+            .on_object(first)
+            .unwrap_or_else(|| arith::expect_number("/", first).map(|()| first.clone())),
+        _ => fold(ops::divide, first, rest),
+    }
 }
 
 fn remainder(first: &Val, rest: &[Val]) -> Outcome {

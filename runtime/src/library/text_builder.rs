@@ -57,8 +57,7 @@ impl TextBuilder {
     }
 
     pub fn print(&mut self, value: Printed) -> Outcome<()> {
-        // The only failures worth a report are this builder's own.
-        let _ = value.write_to(self);
+        value.write_asking_instances(self)?;
         self.refusal.take().map_or_else(|| limits::spend(0), Err)
     }
 

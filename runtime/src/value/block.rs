@@ -11,6 +11,7 @@ use super::list::Pair;
 use super::map::Map;
 use super::number::{Big, BoxedDouble, Wide};
 use super::object::Foreign;
+use super::slots::Slots;
 use super::text::LongText;
 use super::vector::Vector;
 use super::{Ref, Val, cell, heap};
@@ -28,8 +29,10 @@ pub enum Kind {
     DoubleArray,
     /// An array of booleans, a byte each.
     FlagArray,
-    Object,
+    Instance,
+    Class,
     Text,
+    Object,
     Double,
     Wide,
     Big,
@@ -418,6 +421,11 @@ unsafe fn destroy_any(block: NonNull<u8>, depth: u32) {
             Kind::Array | Kind::DoubleArray | Kind::FlagArray => {
                 block.cast::<Array>().read().dismantle(release_item);
                 Array::WORDS
+            }
+            Kind::Instance | Kind::Class => {
+                let slots = block.cast::<Slots>().as_ref();
+                slots.held().iter().for_each(release_item);
+                slots.words()
             }
             // An object drops its values itself, which would start the depth from zero again.
             Kind::Object => return destroy_later(block),

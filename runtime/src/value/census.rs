@@ -29,6 +29,8 @@ impl Val {
             array.snapshot().as_vector().into_iter().flatten().for_each(visit);
         } else if let Some(cell) = self.as_cell() {
             visit(&cell.get());
+        } else if let Some(slots) = self.block::<super::Slots>() {
+            slots.snapshot().for_each(|part| visit(&part));
         } else if let Some(object) = self.as_object() {
             object.held().into_iter().for_each(visit);
         } else {
@@ -48,6 +50,7 @@ impl Val {
             Some(Kind::Array | Kind::DoubleArray | Kind::FlagArray) => {
                 super::Array::WORDS + self.as_array().map_or(0, super::Array::storage_bytes) / WORD
             }
+            Some(Kind::Instance | Kind::Class) => self.block().map_or(0, super::Slots::words),
             Some(Kind::Object) => Foreign::WORDS + self.block().map_or(0, Foreign::object_bytes) / WORD,
             Some(Kind::Big) => super::number::Big::WORDS + self.as_big().map_or(0, super::number::digit_bytes) / WORD,
             Some(Kind::Cell | Kind::Double) => super::Cell::WORDS,

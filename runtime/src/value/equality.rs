@@ -7,7 +7,10 @@ use num_traits::FromPrimitive;
 
 use super::block::Kind;
 use super::{Map, Ref, Val};
+use crate::classes::{self, EQUAL};
 use crate::fault::Outcome;
+use crate::library::complex::Complex;
+use crate::library::sets::Set;
 use crate::{limits, stack};
 
 /// How deep [`Val::equals_plainly`] looks.
@@ -15,7 +18,7 @@ const PLAIN_DEPTH: u32 = 8;
 const BYTES_PER_STEP: usize = 256;
 
 impl Val {
-    /// Fails only on data that is cyclic, or too deep for the stack.
+    /// Fails only on data that is cyclic or too deep for the stack, and where a method `=` does.
     #[inline(always)]
     pub fn equals(&self, other: &Val) -> Outcome<bool> {
         match self.equals_by_word(other) {
@@ -81,16 +84,30 @@ enum Comparison {
 #[inline(always)]
 fn compare_outsides(left: Ref, right: Ref) -> Comparison {
     if left.is_number() {
-        return Comparison::Decided(left.compare_numbers(&right) == Some(Ordering::Equal));
+        let as_complex = || right.downcast::<Complex>().is_some_and(|complex| complex.equals(&left));
+        return Comparison::Decided(left.compare_numbers(&right).map_or_else(as_complex, Ordering::is_eq));
     }
     let general = |kind| if matches!(kind, Kind::DoubleArray | Kind::FlagArray) { Kind::Array } else { kind };
     match (left.kind().map(general), right.kind().map(general)) {
+        (Some(Kind::Object), _) => compare_objects(left, right),
         _ if left.is(&right) => Comparison::Decided(true),
         (Some(Kind::Text), Some(Kind::Text)) => Comparison::Decided(left.as_str() == right.as_str()),
         (Some(kind @ (Kind::Pair | Kind::Vector | Kind::Map | Kind::Array)), Some(other)) if kind == other => {
             Comparison::Contents(kind)
         }
+        (Some(Kind::Instance), Some(Kind::Instance)) if classes::has_method(&left, EQUAL) => {
+            Comparison::Contents(Kind::Instance)
+        }
         _ => Comparison::Decided(false),
+    }
+}
+
+#[inline(never)]
+fn compare_objects(left: Ref, right: Ref) -> Comparison {
+    match (left.downcast::<Complex>(), left.downcast::<Set>().and(right.downcast::<Set>())) {
+        (Some(complex), _) => Comparison::Decided(complex.equals(&right)),
+        (_, Some(_)) if !left.is(&right) => Comparison::Contents(Kind::Object),
+        _ => Comparison::Decided(left.is(&right)),
     }
 }
 
@@ -145,6 +162,12 @@ fn equal_contents(left: Ref, right: Ref) -> Outcome<bool> {
     }
     if let (Some(left), Some(right)) = (left.as_array(), right.as_array()) {
         return Ok(left.len() == right.len() && left.snapshot().equals(&right.snapshot())?);
+    }
+    if let Some(answer) = left.as_instance().and_then(|_| classes::serve(EQUAL, &left, &mut [right.owned()])) {
+        return Ok(answer?.is_true());
+    }
+    if let (Some(left), Some(right)) = (left.downcast::<Set>(), right.downcast::<Set>()) {
+        return equal_maps(left.map(), right.map());
     }
     let mut compared = 0;
     let answer = equal_items(left, right, |left, right| {

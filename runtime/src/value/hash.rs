@@ -8,7 +8,10 @@ use num_traits::FromPrimitive;
 
 use super::text::LongText;
 use super::{Ref, Val, View};
+use crate::classes::{self, EQUAL};
 use crate::fault::Outcome;
+use crate::library::complex::Complex;
+use crate::library::sets::Set;
 use crate::{limits, stack};
 
 /// How many maps and arrays deep a hash looks, which is what ends it on cyclic data.
@@ -91,6 +94,16 @@ fn hash_contents(value: Ref, depth: u32) -> Outcome<u64> {
             Ok(sum.wrapping_add(entry))
         }),
         View::Map(map) => Ok(hash_word(map.len() as u64)),
+        _ if let Some(set) = value.downcast::<Set>() => hash_within(set.as_map(), depth),
+        _ if let Some(&Complex { re, im }) = value.downcast() => {
+            if im == 0.0 {
+                hash_double(re)
+            } else {
+                Ok(mix(hash_double(re)?, im.to_bits()))
+            }
+        }
+        // Nothing tells which others such an instance equals.
+        _ if classes::has_method(&value, EQUAL) => Ok(hash_word(EQUAL.by_ref().word())),
         _ => Ok(hash_word(value.word())),
     }
 }

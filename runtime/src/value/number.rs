@@ -212,6 +212,12 @@ impl Val {
         self.is_word_double() || self.kind() == Some(Kind::Double)
     }
 
+    /// Whether it might equal a small integer without being one: a double, or a complex number.
+    #[inline(always)]
+    pub fn may_equal_an_integer(&self) -> bool {
+        self.is_word_double() || matches!(self.kind(), Some(Kind::Double | Kind::Object))
+    }
+
     #[inline(always)]
     pub fn is_number(&self) -> bool {
         self.word() & 0b11 != 0 || matches!(self.kind(), Some(Kind::Double | Kind::Wide | Kind::Big))

@@ -6,10 +6,11 @@ use std::fmt;
 use super::block::{Block, Header, Kind};
 use super::meter::Charge;
 use super::{Ref, Val};
+use crate::classes;
 use crate::fault::{Fault, Outcome};
 use crate::ops::Stream;
 
-/// An opaque value, equal only to itself. It holds other values as [`super::Shared`].
+/// An opaque value. It holds other values as [`super::Shared`].
 pub trait Object: Any + Send + Sync {
     /// What `type-of` says, without the colon.
     fn type_name(&self) -> &'static str;
@@ -76,7 +77,11 @@ impl Val {
     }
 
     pub fn as_object(&self) -> Option<&dyn Object> {
-        Some(&*self.block::<Foreign>()?.object)
+        match self.kind()? {
+            Kind::Instance => Some(&classes::Instances),
+            Kind::Class => Some(&classes::Classes),
+            _ => Some(&*self.block::<Foreign>()?.object),
+        }
     }
 
     pub fn as_stream(&self) -> Option<&dyn Stream> {

@@ -1,11 +1,15 @@
-//! Values as text. It works without recursion, and shows a map or array inside itself as `...`.
+//! Values as text. It works without recursion, and shows a mutable value inside itself as `...`.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::fmt::{self, Write};
 
 use num_bigint::BigInt;
 
 use super::{Val, View};
+use crate::classes::{self, Class};
+use crate::fault::{Fault, Outcome};
+use crate::library::sets::Set;
 use crate::limits;
 
 /// How much of a value an error message shows.
@@ -16,17 +20,19 @@ const BRIEF_CHARACTERS: usize = 60;
 pub struct Printed<'a> {
     value: &'a Val,
     quoted: bool,
+    /// Present if instances show as their `as-string` says, to take the fault of that method.
+    fault: Option<&'a Cell<Option<Fault>>>,
 }
 
 impl Val {
     /// As `repr` shows it, with strings quoted.
     pub fn repr(&self) -> Printed<'_> {
-        Printed { value: self, quoted: true }
+        Printed { value: self, quoted: true, fault: None }
     }
 
     /// As `print` shows it.
     pub fn display(&self) -> Printed<'_> {
-        Printed { value: self, quoted: false }
+        Printed { value: self, quoted: false, fault: None }
     }
 
     /// The start of its `repr`, for a message.
@@ -79,7 +85,7 @@ struct Open {
     items: Val,
     written: usize,
     closer: char,
-    /// The map or array that the items are a snapshot of.
+    /// The mutable value that the items are a snapshot of.
     mutable: Option<Val>,
 }
 
@@ -96,6 +102,13 @@ impl Open {
 }
 
 impl Printed<'_> {
+    /// As [`Self::write_to`], but what is not quoted asks instances for their text. It fails only as those do.
+    pub fn write_asking_instances(self, out: &mut dyn Write) -> Outcome<()> {
+        let fault = Cell::new(None);
+        let _ = Printed { fault: (!self.quoted).then_some(&fault), ..self }.write_to(out);
+        fault.take().map_or(Ok(()), Err)
+    }
+
     pub fn write_to(self, out: &mut dyn Write) -> fmt::Result {
         let Some(outermost) = self.start(self.value, out)? else { return Ok(()) };
         let mut inside = BTreeSet::from_iter(outermost.mutable.as_ref().map(Val::word));
@@ -112,7 +125,13 @@ impl Printed<'_> {
                 out.write_char(' ')?;
             }
             if inside.contains(&item.word()) {
-                out.write_str(if item.as_map().is_some() { "{...}" } else { "#array[...]" })?;
+                match item.view() {
+                    View::Map(_) => out.write_str("{...}")?,
+                    _ if item.by_ref().as_instance().is_some() => {
+                        write!(out, "#<{} ...>", classes::class_name(item.by_ref()))?
+                    }
+                    _ => write!(out, "#{}[...]", item.type_name())?,
+                }
             } else if let Some(inner) = self.start(&item, out)? {
                 inside.extend(inner.mutable.as_ref().map(Val::word));
                 open.push(inner);
@@ -131,10 +150,29 @@ impl Printed<'_> {
                 let items = map.entries().into_iter().flat_map(<[Val; 2]>::from);
                 ("{", Val::vector(items), '}', Some(value.clone()))
             }
+            _ if let Some(set) = value.downcast::<Set>() => {
+                ("#set[", Val::vector(set.members()), ']', Some(value.clone()))
+            }
+            _ if let Some(class) = Class::of_instance(value.by_ref()) => {
+                if let Some(text) = self.own_text(value)? {
+                    return out.write_str(text.as_str().unwrap_or_default()).map(|()| None);
+                }
+                let fields = classes::fields(value.by_ref());
+                write!(out, "#<{}", class.name())?;
+                (if fields.is_empty() { "" } else { " " }, Val::vector(fields), '>', Some(value.clone()))
+            }
             simple => return self.write_simple(value, simple, out).map(|()| None),
         };
         out.write_str(opener)?;
         Ok(Some(Open { items, written: 0, closer, mutable }))
+    }
+
+    fn own_text(self, instance: &Val) -> Result<Option<Val>, fmt::Error> {
+        let Some(place) = self.fault else { return Ok(None) };
+        classes::text_of(instance).map_err(|fault| {
+            place.set(Some(fault));
+            fmt::Error
+        })
     }
 
     fn write_simple(self, value: &Val, view: View, out: &mut dyn Write) -> fmt::Result {
@@ -151,6 +189,7 @@ impl Printed<'_> {
                 "" => out.write_str("#<fn>"),
                 name => write!(out, "#<fn {name}>"),
             },
+            _ if let Some(class) = Class::new(value.by_ref()) => write!(out, "#<class {}>", class.name()),
             View::Object(object) => object.print(out),
             View::Internal => out.write_str(if value.is_bound() { "#<cell>" } else { "#<unbound>" }),
             _ => out.write_str("NIL"),

@@ -101,6 +101,8 @@ impl<'a> Ref<'a> {
                 visit_all(map.held());
             } else if let Some(array) = self.block::<super::Array>() {
                 visit_all(array.held());
+            } else if let Some(slots) = self.block::<super::Slots>() {
+                visit_all(slots.held());
             } else if let Some(cell) = self.block::<super::Cell>() {
                 visit(cell.held().by_ref());
             } else {

@@ -101,7 +101,7 @@ impl Val {
             Some(Kind::Cell) => Types::INTERNAL,
             Some(Kind::Map) => Types::MAP,
             Some(Kind::Array | Kind::DoubleArray | Kind::FlagArray) => Types::ARRAY,
-            Some(Kind::Object) => Types::OBJECT,
+            Some(Kind::Object | Kind::Instance | Kind::Class) => Types::OBJECT,
             Some(Kind::Text) => Types::STRING,
             Some(Kind::Double) => Types::DOUBLE,
             Some(Kind::Wide | Kind::Big) => Types::INT,

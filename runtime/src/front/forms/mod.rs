@@ -1,6 +1,7 @@
 //! The special forms. Each family has a file, with a table that says how its forms are written and what they do.
 
 mod binding;
+mod classes;
 mod concurrency;
 mod control;
 mod exits;
@@ -35,6 +36,7 @@ pub fn all() -> impl Iterator<Item = &'static Special> {
     let families = [
         binding::FORMS,
         functions::FORMS,
+        classes::FORMS,
         control::FORMS,
         loops::FORMS,
         exits::FORMS,

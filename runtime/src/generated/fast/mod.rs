@@ -25,12 +25,14 @@ macro_rules! fast_or {
 
 mod assignments;
 mod callbacks;
+mod classes;
 mod collections;
 mod numbers;
 pub mod proved;
 
 pub use assignments::*;
 pub use callbacks::*;
+pub use classes::*;
 pub use collections::*;
 pub use numbers::*;
 

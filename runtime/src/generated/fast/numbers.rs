@@ -210,6 +210,7 @@ orderings! {
 pub fn equal(left: impl Operand, right: impl Operand) -> Outcome<bool> {
     let (left, right) = (left.word(), right.word());
     let (left, right) = (left.value(), right.value());
-    let by_word = right.is_small() && (left.is_small() || !left.is_double()) || left.is_atom() || right.is_atom();
+    let by_word =
+        right.is_small() && (left.is_small() || !left.may_equal_an_integer()) || left.is_atom() || right.is_atom();
     fast_or!(if by_word { Some(left.is(right)) } else { None }, compare_in_general(left.by_ref(), right.by_ref(), ops::equal), same => same.is_true())
 }

@@ -1,5 +1,5 @@
 //! Access to collections whose layout inference has proved: a vector, an array of one storage that is never shared, or
-//! such a map with a keyword at a known position.
+//! such a map or instance with a keyword at a known position.
 //!
 //! Here a miss can only be an error. Since no slow path comes back, the optimiser merges the checks of one access with
 //! those of the next, and moves them out of loops.
@@ -84,26 +84,30 @@ impl<T: Scalar> ArrayView<T> {
     }
 }
 
+/// The fields of maps, and those of instances.
 macro_rules! fields {
-    ($($get:ident, $set:ident, $type:ty: $read:ident, |$value:ident| $held:expr;)+) => {$(
+    ($($get:ident, $set:ident, $type:ty: $read:ident, $swap:ident, |$value:ident| $held:expr;)+) => {$(
         #[inline(always)]
-        pub fn $get(map: Ref, keyword: Ref, position: usize) -> Outcome<$type> {
-            or_fail!(map.$read(position), read_failure(map, keyword))
+        pub fn $get(record: Ref, keyword: Ref, position: usize) -> Outcome<$type> {
+            or_fail!(record.$read(position), read_failure(record, keyword))
         }
 
         #[inline(always)]
-        pub fn $set(map: Ref, keyword: Ref, position: usize, $value: $type) -> Outcome<()> {
+        pub fn $set(record: Ref, keyword: Ref, position: usize, $value: $type) -> Outcome<()> {
             let written = {
                 let mut value = $held;
-                map.swap_entry_value(position, &mut value)
+                record.$swap(position, &mut value)
             };
-            or_fail!(written, field_failure(map, keyword))
+            or_fail!(written, field_failure(record, keyword))
         }
     )+};
 }
 
 fields! {
-    value_field, set_value_field, Val: entry_value, |value| value;
-    number_field, set_number_field, Val: entry_number, |value| Number::new(value);
-    small_field, set_small_field, i64: entry_small, |value| ManuallyDrop::new(Val::small(value));
+    value_field, set_value_field, Val: entry_value, swap_entry_value, |value| value;
+    number_field, set_number_field, Val: entry_number, swap_entry_value, |value| Number::new(value);
+    small_field, set_small_field, i64: entry_small, swap_entry_value, |value| ManuallyDrop::new(Val::small(value));
+    value_slot, set_value_slot, Val: slot_value, swap_slot_value, |value| value;
+    number_slot, set_number_slot, Val: slot_number, swap_slot_value, |value| Number::new(value);
+    small_slot, set_small_slot, i64: slot_small, swap_slot_value, |value| ManuallyDrop::new(Val::small(value));
 }

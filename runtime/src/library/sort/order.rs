@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::algorithms::Ranked;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::library::sequence::Items;
+use crate::ops::arith::objects;
 use crate::value::{Types, Val};
 use crate::{limits, stack};
 
@@ -16,7 +17,7 @@ const RANKED_BYTES: usize = 7;
 
 /// Refuses a value of a type that has no order.
 pub fn check(who: &str, key: &Val) -> Outcome<()> {
-    if key.types().is_within(Types::NUMBER.or(NAMED).or(NESTED)) {
+    if key.types().is_within(Types::NUMBER.or(NAMED).or(NESTED)) || objects::is_ordered(key) {
         return Ok(());
     }
     Err(Fault::expected(who, "numbers, strings, symbols, keywords, or lists or vectors of those", key))
@@ -42,6 +43,9 @@ fn compare_in_general(who: &str, left: &Val, right: &Val) -> Outcome<Ordering> {
     // NIL equals the empty vector, so each goes with both lists and vectors.
     if types.is_within(NESTED) && (alike || left.is_nil() || right.is_nil()) {
         return compare_items(who, Items::of(left), Items::of(right));
+    }
+    if let Some(order) = objects::order(left, right)? {
+        return Ok(order);
     }
     check(who, left)?;
     check(who, right)?;

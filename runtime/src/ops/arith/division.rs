@@ -5,6 +5,7 @@ use num_integer::Integer;
 use num_traits::{Signed, ToPrimitive, Zero};
 
 use super::integer::{big, bits, is_negative, spend_on, updated};
+use super::objects::Operator;
 use super::{add, double, expect_integer};
 use crate::fault::{Fault, Kind, Outcome};
 use crate::value::Val;
@@ -16,6 +17,11 @@ const PRECISION: i64 = f64::MANTISSA_DIGITS as i64;
 #[inline(never)]
 pub fn divide(dividend: Val, divisor: Val) -> Outcome {
     if !(dividend.is_int() && divisor.is_int()) {
+        if !(dividend.is_number() && divisor.is_number())
+            && let Some(result) = Operator::Divide.on_objects(&dividend, &divisor)
+        {
+            return result;
+        }
         return Ok(Val::double(double("/", &dividend)? / double("/", &divisor)?));
     }
     admit("/", &dividend, &divisor)?;

@@ -6,6 +6,7 @@ mod bits;
 pub(crate) mod collection;
 mod division;
 mod integer;
+pub(crate) mod objects;
 #[cfg(test)]
 mod tests;
 
@@ -14,23 +15,44 @@ use std::cmp::Ordering;
 pub use bits::{bit_and, bit_not, bit_or, bit_xor, shift_left, shift_right};
 pub use division::{divide, modulo, quotient, remainder};
 pub(crate) use integer::{Ring, power, too_large};
+use objects::Operator;
 
 use crate::fault::{Fault, Outcome};
-use crate::value::{Ref, Val};
+use crate::library::complex::Complex;
+use crate::value::{Ref, Types, Val};
 
 #[inline(never)]
 pub fn add(left: Val, right: Val) -> Outcome {
-    if left.is_number() { on_numbers(Ring::Add, left, right) } else { collection::join(left, &right) }
+    if left.is_number() && right.is_number() {
+        return on_numbers(Ring::Add, left, right);
+    }
+    on_others(Operator::Add, &left, &right).unwrap_or_else(|| collection::join(left, &right))
 }
 
 #[inline(never)]
 pub fn subtract(left: Val, right: Val) -> Outcome {
-    if left.is_number() { on_numbers(Ring::Subtract, left, right) } else { collection::without(&left, &right) }
+    if left.is_number() && right.is_number() {
+        return on_numbers(Ring::Subtract, left, right);
+    }
+    on_others(Operator::Subtract, &left, &right).unwrap_or_else(|| collection::without(&left, &right))
 }
 
 #[inline(never)]
 pub fn multiply(left: Val, right: Val) -> Outcome {
-    if left.is_number() { on_numbers(Ring::Multiply, left, right) } else { collection::product(&left, &right) }
+    if left.is_number() && right.is_number() {
+        return on_numbers(Ring::Multiply, left, right);
+    }
+    on_others(Operator::Multiply, &left, &right).unwrap_or_else(|| collection::product(&left, &right))
+}
+
+/// For operands that are not both numbers. `None` leaves them to the operations on collections.
+#[inline]
+fn on_others(operator: Operator, left: &Val, right: &Val) -> Option<Outcome> {
+    if !left.types().is_within(Types::NUMBER.or(Types::OBJECT)) {
+        return None;
+    }
+    let refusal = || left.is_number().then(|| Err(Fault::expected(operator.name(), "a number", right)));
+    operator.on_objects(left, right).or_else(refusal)
 }
 
 #[inline(always)]
@@ -62,6 +84,10 @@ pub(crate) fn expect_number(who: &str, value: &Val) -> Outcome<()> {
     if value.is_number() { Ok(()) } else { Err(Fault::expected(who, "a number", value)) }
 }
 
+fn expect_real_or_complex(who: &str, value: &Val) -> Outcome<()> {
+    if Complex::is(value) { Ok(()) } else { expect_number(who, value) }
+}
+
 #[inline]
 pub(crate) fn expect_integer(who: &str, value: &Val) -> Outcome<()> {
     if value.is_int() { Ok(()) } else { Err(Fault::expected(who, "an integer", value)) }
@@ -74,6 +100,9 @@ pub fn negate(number: Val) -> Outcome {
 
 #[inline(never)]
 pub fn abs(number: Val) -> Outcome {
+    if let Some(complex) = number.downcast::<Complex>() {
+        return Ok(Val::double(complex.magnitude()));
+    }
     if !number.is_int() {
         return Ok(Val::double(double("abs", &number)?.abs()));
     }
@@ -85,13 +114,13 @@ pub fn increment(number: Val) -> Outcome {
     if let Some(next) = number.small_sum(&Val::small(1)) {
         return Ok(next);
     }
-    expect_number("1+", &number)?;
+    expect_real_or_complex("1+", &number)?;
     add(number, Val::small(1))
 }
 
 #[inline(never)]
 pub fn decrement(number: Val) -> Outcome {
-    expect_number("1-", &number)?;
+    expect_real_or_complex("1-", &number)?;
     subtract(number, Val::small(1))
 }
 
@@ -113,24 +142,26 @@ fn extreme(who: &str, wanted: Ordering, left: Val, right: Val) -> Outcome {
     Ok(if right.compare_numbers(&left) == Some(wanted) { right } else { left })
 }
 
-#[inline(never)]
-pub fn less(left: Ref, right: Ref) -> Outcome<bool> {
-    Ok(order("<", &left, &right)?.is_some_and(Ordering::is_lt))
+/// Objects have only `<`, from which the other three follow.
+macro_rules! orderings {
+    ($($name:ident, $who:literal, $holds:ident: |$left:ident, $right:ident| $lesser:ident < $greater:ident is $wanted:literal;)+) => {$(
+        #[inline(never)]
+        pub fn $name($left: Ref, $right: Ref) -> Outcome<bool> {
+            if ($left.as_object().is_some() || $right.as_object().is_some())
+                && let Some(answer) = objects::is_less($who, &$lesser, &$greater)
+            {
+                return Ok(answer? == $wanted);
+            }
+            Ok(order($who, &$left, &$right)?.is_some_and(Ordering::$holds))
+        }
+    )+};
 }
 
-#[inline(never)]
-pub fn less_or_equal(left: Ref, right: Ref) -> Outcome<bool> {
-    Ok(order("<=", &left, &right)?.is_some_and(Ordering::is_le))
-}
-
-#[inline(never)]
-pub fn greater(left: Ref, right: Ref) -> Outcome<bool> {
-    Ok(order(">", &left, &right)?.is_some_and(Ordering::is_gt))
-}
-
-#[inline(never)]
-pub fn greater_or_equal(left: Ref, right: Ref) -> Outcome<bool> {
-    Ok(order(">=", &left, &right)?.is_some_and(Ordering::is_ge))
+orderings! {
+    less, "<", is_lt: |left, right| left < right is true;
+    less_or_equal, "<=", is_le: |left, right| right < left is false;
+    greater, ">", is_gt: |left, right| right < left is true;
+    greater_or_equal, ">=", is_ge: |left, right| left < right is false;
 }
 
 /// `None` if either is NaN.

@@ -4,7 +4,7 @@ mod table;
 
 use std::cell::UnsafeCell;
 
-use table::{Entry, Search, Table, Verdict};
+use table::{Entry, Search, Table, Verdicts};
 
 use super::block::{Block, Header, Kind};
 use super::{Ref, Val};
@@ -35,18 +35,37 @@ impl Map {
     #[inline(always)]
     fn at_key<R>(&self, key: &Val, mut action: impl FnMut(&mut Table, Option<usize>, u32) -> R) -> Outcome<R> {
         let hash = key.hash()?;
-        let mut verdicts = Vec::new();
+        let attempt = self.with(|table| match table.search(key, hash, None) {
+            Search::Done(position) => Some(action(table, position, hash)),
+            Search::Undecided => None,
+        });
+        if let Some(result) = attempt {
+            return Ok(result);
+        }
+        let mut verdicts = Verdicts::new();
         loop {
-            let attempt = self.with(|table| match table.search(key, hash, &verdicts) {
-                Search::Done(position) => Ok(action(table, position, hash)),
-                Search::Undecided(candidate) => Err(candidate),
+            self.judge_rivals(key, hash, &mut verdicts)?;
+            let attempt = self.with(|table| match table.search(key, hash, Some(&verdicts)) {
+                Search::Done(position) => Some(action(table, position, hash)),
+                Search::Undecided => None,
             });
-            match attempt {
-                Ok(result) => return Ok(result),
-                // Comparing keys that hold maps or arrays takes their locks, so it is done outside ours.
-                Err(candidate) => verdicts.push(Verdict { equal: candidate.equals(key)?, candidate }),
+            if let Some(result) = attempt {
+                return Ok(result);
             }
         }
+    }
+
+    /// Comparing keys may take their locks or run their methods, so it is done outside our lock.
+    #[inline(never)]
+    fn judge_rivals(&self, key: &Val, hash: u32, verdicts: &mut Verdicts) -> Outcome<()> {
+        for rival in self.with(|table| table.rivals(hash)) {
+            let is_equal = verdicts.get(&rival.word()).map_or_else(|| rival.equals(key), |verdict| Ok(verdict.1))?;
+            verdicts.insert(rival.word(), (rival, is_equal));
+            if is_equal {
+                break;
+            }
+        }
+        Ok(())
     }
 
     #[inline]
@@ -94,6 +113,16 @@ impl Map {
             None => table.push(key, hash, &mut value),
         });
         filled?
+    }
+
+    /// Says whether the key was absent.
+    pub fn insert_if_absent(&self, key: &Val, mut value: Val) -> Outcome<bool> {
+        self.header.admit(key);
+        self.header.admit(&value);
+        self.at_key(key, |table, position, hash| match position {
+            Some(_) => Ok(false),
+            None => table.push(key, hash, &mut value).map(|()| true),
+        })?
     }
 
     /// Stores and gives what `change` makes of a key's value. It may change the map too, so this is not one atomic step.

@@ -1,5 +1,7 @@
 //! The storage of a map: entries in order and, once there are more than a few, a hash index into them.
 
+use std::collections::BTreeMap;
+
 use crate::fault::Outcome;
 use crate::value::buffer::Buffer;
 use crate::value::meter::Charge;
@@ -43,16 +45,14 @@ struct Slot {
 
 const VACANT: Slot = Slot { hash: 0, position: u32::MAX };
 
-/// The result of comparing the wanted key with one that the table could not judge.
-pub struct Verdict {
-    pub candidate: Val,
-    pub equal: bool,
-}
+/// The results of comparing the wanted key with those that the table could not judge, by their words. Each holds its
+/// key, so that the word stays that key's.
+pub type Verdicts = BTreeMap<u64, (Val, bool)>;
 
 pub enum Search {
     Done(Option<usize>),
-    /// Search again with a verdict on this key.
-    Undecided(Val),
+    /// Search again with verdicts on the table's [`Table::rivals`].
+    Undecided,
 }
 
 /// There is about one hash for every two slots.
@@ -167,7 +167,7 @@ impl Table {
     }
 
     #[inline(always)]
-    pub fn search(&self, key: &Val, hash: u32, verdicts: &[Verdict]) -> Search {
+    pub fn search(&self, key: &Val, hash: u32, verdicts: Option<&Verdicts>) -> Search {
         let Some(index) = &self.index else {
             let matches = |entry: &Entry| entry.key.equals_plainly(key) == Some(true);
             return Search::Done(self.entries.iter().position(matches));
@@ -177,15 +177,23 @@ impl Table {
             let slot = index.slots[index.wrap(at)];
             let Some(entry) = self.entries.get(slot.position as usize) else { return Search::Done(None) };
             if slot.hash == hash {
-                let verdict = || Some(verdicts.iter().find(|verdict| verdict.candidate.is(&entry.key))?.equal);
+                let verdict = || Some(verdicts?.get(&entry.key.word())?.1);
                 match entry.key.equals_plainly(key).or_else(verdict) {
                     Some(true) => return Search::Done(Some(slot.position as usize)),
                     Some(false) => {}
-                    None => return Search::Undecided(entry.key.clone()),
+                    None => return Search::Undecided,
                 }
             }
             at = at.wrapping_add(1);
         }
+    }
+
+    /// The keys that have a hash, in the order in which a search meets them.
+    pub fn rivals(&self, hash: u32) -> Vec<Val> {
+        let Some(index) = &self.index else { return Vec::new() };
+        let run = (0..).map(|step| index.slots[index.wrap((hash as usize).wrapping_add(step))]);
+        let run = run.take_while(|slot| slot.position != VACANT.position).filter(|slot| slot.hash == hash);
+        run.map(|slot| self.entries[slot.position as usize].key.clone()).collect()
     }
 
     /// An [atom](Val::is_atom) is found by its word alone, and in a small table without being hashed.
