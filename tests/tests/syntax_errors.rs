@@ -69,6 +69,43 @@ fn parameter_lists_must_be_well_formed() {
 }
 
 #[test]
+fn patterns_must_be_well_formed() {
+    refused(&[
+        ("(match)", "2:1"),
+        ("(match 1 2)", "2:10"),
+        ("(match 1 ())", "2:10"),
+        ("(match 1 'a 2)", "2:10"),
+        ("(match 1 (x :when))", "2:13"),
+        ("(match 1 ((a [a])))", "2:15"),
+        ("(match 1 (&rest))", "2:11"),
+        ("(match 1 ((a &rest)))", "2:14"),
+        ("(match 1 ([&rest a b]))", "2:12"),
+        ("(match 1 ({&rest a}))", "2:12"),
+        ("(match 1 ((&optional a)))", "2:12"),
+        ("(match 1 ({a :k}))", "2:12"),
+        ("(match 1 (`a))", "2:11"),
+        ("(dlet a)", "2:1"),
+        ("(dlet [a &rest a] 1)", "2:16"),
+    ]);
+}
+
+#[test]
+fn rules_must_be_well_formed() {
+    refused(&[
+        ("(defrules)", "2:1"),
+        ("(defrules m)", "2:1"),
+        ("(defrules 1 (() 1))", "2:11"),
+        ("(defrules m (()))", "2:13"),
+        ("(defrules m (() 1 2))", "2:13"),
+        ("(defrules m (?x 1))", "2:14"),
+        ("(defrules m ((?x) [?y]))", "2:20"),
+        ("(defrules m ((&rest xs) 1))", "2:21"),
+        ("(defrules m ((&rest ?xs) ?xs))", "2:26"),
+        ("(defrules m ((?x &rest ?x) 1))", "2:24"),
+    ]);
+}
+
+#[test]
 fn break_and_recur_need_a_target() {
     refused(&[
         ("(break)", "2:1"),

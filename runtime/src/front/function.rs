@@ -19,6 +19,8 @@ pub(super) enum Role {
     Anonymous,
     Defun,
     Macro,
+    /// A macro whose body is the rules of a `defrules`.
+    Rules,
     Future,
 }
 
@@ -38,6 +40,7 @@ struct Waiting {
 pub(super) struct FunctionState {
     waiting: Option<Waiting>,
     pub lowered: bool,
+    pub has_rules: bool,
     parent: Option<FunctionId>,
     /// The number of functions around it.
     depth: u32,
@@ -66,7 +69,7 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn add_function(&mut self, mut definition: Definition) -> FunctionId {
-        let has_doc = matches!(definition.role, Role::Defun | Role::Macro) && definition.body.len() > 1;
+        let has_doc = matches!(definition.role, Role::Defun | Role::Macro | Role::Rules) && definition.body.len() > 1;
         let doc = definition.body.first().and_then(Form::as_str).filter(|_| has_doc).map(str::to_owned);
         if doc.is_some() {
             definition.body.remove(0);
@@ -75,6 +78,7 @@ impl Lowerer<'_, '_> {
         self.program.functions.push(Function { doc, signature, ..build::thunk(build::nil(definition.span)) });
         let parent = self.current_function();
         self.functions.push(FunctionState {
+            has_rules: definition.role == Role::Rules,
             waiting: Some(Waiting { definition, here: self.here.clone() }),
             parent: Some(parent),
             depth: self.state(parent).depth + 1,
@@ -94,7 +98,7 @@ impl Lowerer<'_, '_> {
 
     /// Binds a name to a function or a macro.
     pub fn define(&mut self, name: &Name, name_span: Span, definition: Definition, position: Position) -> Expr {
-        let (span, is_macro) = (definition.span, definition.role == Role::Macro);
+        let (span, is_macro) = (definition.span, matches!(definition.role, Role::Macro | Role::Rules));
         let id = self.add_function(definition);
         let mut value = Expr::new(Node::Lambda(id), span);
         if is_macro {
@@ -174,7 +178,10 @@ impl Lowerer<'_, '_> {
         }
         let params = self.bind_parameters(&parameters);
         self.enter_method(scope, &params);
-        let value = self.forms(&body, span, Position::last(Fate::Returned));
+        let value = match role {
+            Role::Rules => self.rules(&body, params[0], span),
+            _ => self.forms(&body, span, Position::last(Fate::Returned)),
+        };
         let Closed { mut declarations, body } = self.close_scope(value);
         let itself = self.state(id).itself.map(|itself| build::declare(itself, Expr::new(Node::CurrentFunction, span)));
         declarations.extend(itself);

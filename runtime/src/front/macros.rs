@@ -2,9 +2,11 @@
 
 use std::collections::HashMap;
 
+use super::forms::rules;
 use super::lowerer::{CallSite, Lowerer, Position};
 use super::support::{self, FreshNames, Macro};
 use super::{build, staging};
+use crate::diagnostic::Diagnostic;
 use crate::fault::{Fault, Outcome};
 use crate::ir::{Expr, VarId};
 use crate::source::Span;
@@ -74,9 +76,14 @@ impl Lowerer<'_, '_> {
         let function = staged.downcast::<Macro>().map(|found| found.function().clone()).unwrap_or_default();
 
         let mut quoter = Quoter::default();
+        let has_rules = self[variable].function.is_some_and(|function| self.state(function).has_rules);
+        let mut is_refused = false;
         let mut expand = |args: &[Form]| {
             let mut values = quoter.quote_all(args)?;
-            apply(&function, &mut quoter, &mut values, call.span())
+            apply(&function, &mut quoter, &mut values, call.span()).or_else(|fault| {
+                is_refused = has_rules;
+                if has_rules { rules::raising(fault, call.span()) } else { Err(fault) }
+            })
         };
         let renaming = self.renaming_for(&self[variable].name.clone());
         let expansion = self.run_ahead(|| match renaming {
@@ -94,7 +101,14 @@ impl Lowerer<'_, '_> {
             Ok(_) if !quoter.made_values().iter().all(staging::is_pure_builtin) => {
                 return Err("its expansion holds a value that cannot be written in a program".to_owned());
             }
-            Ok(expansion) => return Ok(expansion),
+            Ok(expansion) => {
+                if let Some(message) = expansion.items().last().and_then(Form::as_str).filter(|_| is_refused) {
+                    let warning = Diagnostic::warning("syntax", call.span(), message.to_owned());
+                    self.diagnostics
+                        .push(warning.with_related(self.program.variable(variable).span, "its rules are here"));
+                }
+                return Ok(expansion);
+            }
             Err(obstacle) => obstacle,
         };
         // The calls that led to this one share its place, and have to wait as well.

@@ -19,6 +19,7 @@ builtins! {
     "gensym" => gensym() Io -> SYMBOL;
     "#unbound" => unbound(name) Pure -> NONE;
     "#raise" => raise(kind message) Pure -> NONE;
+    "#mismatch" => mismatch_message(opening value) Pure -> STRING;
     "#macro" => make_macro(name written function) Calls -> ANY;
     "#holds-value" => holds_value(cell) Io -> BOOL;
     "#splice" => splice(items) Pure -> LIST;
@@ -95,6 +96,10 @@ fn unbound(name: &Val) -> Outcome {
 
 fn raise(kind: &Val, message: &str) -> Outcome {
     Err(Fault::thrown(Keyword::new(kind.as_keyword().unwrap_or_default()), message.to_owned(), Val::NIL))
+}
+
+fn mismatch_message(opening: &str, value: &Val) -> Val {
+    Val::string(&format!("{opening} `{}`", value.brief()))
 }
 
 /// The emitter names the function itself in place of this call.

@@ -107,7 +107,7 @@ impl<'a> Layout<'a> {
         }
         let lead = match form.head().map(Name::as_str) {
             _ if close.is_empty() => 1,
-            Some("defun" | "defmacro" | "do-list" | "do-times") => 3,
+            Some("defun" | "defmacro" | "dlet" | "do-list" | "do-times") => 3,
             Some("progn" | "try" | "cond" | "select" | "sync" | "async/run" | "finally" | "fn*") | None => 1,
             Some(_) => 2,
         };

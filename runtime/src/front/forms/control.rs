@@ -73,7 +73,7 @@ pub(super) const FORMS: &[Special] = &[
 ];
 
 /// A chain of more tests than this is laid out flat, so that no later pass recurses once for each.
-const LONGEST_NESTED_CHAIN: usize = 24;
+pub(super) const LONGEST_NESTED_CHAIN: usize = 24;
 
 /// A test, and what to give if it comes out one way.
 struct Arm {

@@ -7,10 +7,13 @@ mod control;
 mod exits;
 mod functions;
 mod loops;
+mod matching;
 mod meta;
 mod modules;
 mod namespaces;
+mod pattern;
 mod quote;
+pub(super) mod rules;
 mod rust;
 
 use std::collections::HashMap;
@@ -38,10 +41,12 @@ pub fn all() -> impl Iterator<Item = &'static Special> {
         functions::FORMS,
         classes::FORMS,
         control::FORMS,
+        matching::FORMS,
         loops::FORMS,
         exits::FORMS,
         namespaces::FORMS,
         quote::FORMS,
+        rules::FORMS,
         modules::FORMS,
         meta::FORMS,
         concurrency::FORMS,

@@ -31,13 +31,22 @@ enum Level {
     Inside(usize),
 }
 
-enum Piece {
+pub(super) enum Piece {
     Item(Expr),
     Splice(Expr),
 }
 
 fn quoted(lowerer: &mut Lowerer, form: Use, level: Level) -> Checked {
     let [operand] = form.args else { return Err(form.needs("exactly one form")) };
+    whole(lowerer, operand, level)
+}
+
+/// A form as data.
+pub(super) fn datum(lowerer: &mut Lowerer, form: &Form) -> Checked {
+    whole(lowerer, form, Level::Plain)
+}
+
+fn whole(lowerer: &mut Lowerer, operand: &Form, level: Level) -> Checked {
     match piece(lowerer, operand, level)? {
         Piece::Item(value) => Ok(value),
         Piece::Splice(_) => Err(Diagnostic::syntax(operand.span(), "a splice must be in a list, vector or map").into()),
@@ -74,7 +83,7 @@ fn piece(lowerer: &mut Lowerer, form: &Form, level: Level) -> Checked<Piece> {
     Ok(Piece::Item(collection(form.shape(), pieces?, span)))
 }
 
-fn collection(shape: &Shape, pieces: Vec<Piece>, span: Span) -> Expr {
+pub(super) fn collection(shape: &Shape, pieces: Vec<Piece>, span: Span) -> Expr {
     let (mut segments, mut run) = (Vec::new(), Vec::new());
     for piece in pieces {
         match piece {

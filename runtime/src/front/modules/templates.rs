@@ -25,6 +25,8 @@ enum Quoting {
     Code,
     Quoted,
     Backquoted,
+    /// In the template of a rule, where nothing is evaluated.
+    Template,
 }
 
 impl Vocabulary {
@@ -38,6 +40,12 @@ impl Vocabulary {
                 }
             }
             let (items, inside) = match (form.head().map(Name::as_str), quoting) {
+                (_, Quoting::Template) => (form.items(), quoting),
+                (Some("defrules"), Quoting::Code) => {
+                    let rules = form.operands().iter().map(Form::items);
+                    pending.extend(rules.flat_map(|rule| rule.iter().zip([Quoting::Quoted, Quoting::Template])));
+                    continue;
+                }
                 (Some("quote"), Quoting::Code) => (form.operands(), Quoting::Quoted),
                 (Some("backquote"), _) => (form.operands(), Quoting::Backquoted),
                 (Some("unquote" | "unquote-splicing"), Quoting::Backquoted) => (form.operands(), Quoting::Code),

@@ -3,11 +3,12 @@
 A section is a module with `run(bench) -> Report`, whose docstring starts with its line in --help. To add one, list it
 here and give it a pair of markers in docs/performance.md.
 """
-from . import builds, evaluator, futures, programs, scaling, scripts, startup
+from . import builds, evaluator, features, futures, programs, scaling, scripts, startup
 
 SECTIONS = {
     "programs": programs,
     "evaluator": evaluator,
+    "features": features,
     "futures": futures,
     "scaling": scaling,
     "scripts": scripts,
