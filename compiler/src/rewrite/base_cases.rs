@@ -4,7 +4,7 @@
 
 use std::collections::HashMap;
 
-use semblance_runtime::__private::ir::{Expr, Function, FunctionId, Home, Node, Program, Usage, VarId};
+use semblance_runtime::__private::ir::{Expr, Function, FunctionId, Home, LabelId, Node, Program, Usage, VarId};
 use semblance_runtime::__private::library::Effect;
 
 use super::outline::part_call;
@@ -27,7 +27,7 @@ pub fn separate(program: &mut Program) -> HashMap<FunctionId, FunctionId> {
             recursive.push(id);
         }
     });
-    recursive.into_iter().filter_map(|id| Some((id, separate_one(program, id)?))).collect()
+    recursive.into_iter().filter_map(|id| Some((id, separate_one(program, &usage, id)?))).collect()
 }
 
 fn is_suitable(program: &Program, usage: &Usage, id: FunctionId) -> bool {
@@ -47,16 +47,19 @@ fn mentions(program: &Program, id: FunctionId, variable: VarId) -> bool {
     })
 }
 
-/// The size of a form that only tests and takes apart the parameters.
-fn simple_size(expr: &Expr, params: &[VarId]) -> Option<usize> {
-    let is_simple = |expr: &Expr| match &expr.node {
+fn is_simple(expr: &Expr, params: &[VarId]) -> bool {
+    match &expr.node {
         Node::Const(_) | Node::Get(_) | Node::If(..) => true,
         Node::CallBuiltin(builtin, _) => builtin.effect == Effect::Pure,
         Node::Call(head, _) => matches!(head.node, Node::Get(it) if params.contains(&it)),
         _ => false,
-    };
+    }
+}
+
+/// The size of a form that only tests and takes apart the parameters.
+fn simple_size(expr: &Expr, params: &[VarId]) -> Option<usize> {
     let mut forms = 0;
-    expr.walk(&mut |expr| forms += if is_simple(expr) { 1 } else { MAX_FORMS });
+    expr.walk(&mut |expr| forms += if is_simple(expr, params) { 1 } else { MAX_FORMS });
     (forms < MAX_FORMS).then_some(forms)
 }
 
@@ -81,10 +84,77 @@ fn beyond_base_cases<'e>(expr: &'e mut Expr, params: &[VarId], forms: &mut usize
     }
 }
 
-fn separate_one(program: &mut Program, id: FunctionId) -> Option<FunctionId> {
+/// Has a body that starts by giving a parameter another name, as `match` does, read the parameter itself.
+fn drop_alias(program: &mut Program, usage: &Usage, body: &mut Expr, params: &[VarId]) {
+    if let Node::Seq(items) = &mut body.node
+        && let [Expr { node: Node::Let(alias, value), .. }, rest] = &mut items[..]
+        && let Node::Get(param) = value.node
+        && params.contains(&param)
+        && usage.variable(*alias).assignments == 0
+        && !usage.variable(*alias).exposed
+    {
+        rename(program, rest, &HashMap::from([(*alias, param)]));
+        *body = take(rest);
+    }
+}
+
+/// The size of a clause that only tests and takes apart the parameters. Its blocks and variables cost nothing.
+fn clause_size(clause: &Expr, params: &[VarId]) -> usize {
+    let mut forms = 0;
+    clause.walk(&mut |expr| {
+        forms += match expr.node {
+            Node::Const(_) | Node::Get(_) | Node::If(..) => 0,
+            Node::Block(..) | Node::Exit(..) | Node::Seq(_) | Node::Let(..) => 0,
+            _ if is_simple(expr, params) => 2,
+            _ => MAX_FORMS + 1,
+        };
+    });
+    forms
+}
+
+/// How many simple clauses a form starts with, if it is a block of clauses that may each leave it.
+fn base_clauses(expr: &Expr, params: &[VarId], forms: &mut usize) -> usize {
+    let Node::Block(_, body) = &expr.node else { return 0 };
+    let Node::Seq(clauses) = &body.node else { return 0 };
+    let is_base = |clause: &&Expr| {
+        let total = *forms + clause_size(clause, params);
+        let fits = matches!(clause.node, Node::Block(..)) && total <= MAX_FORMS;
+        *forms = if fits { total } else { *forms };
+        fits
+    };
+    clauses[..clauses.len() - 1].iter().take_while(is_base).count()
+}
+
+/// Gives the clauses after that many, in a block of their own.
+fn beyond_clauses<'e>(program: &mut Program, expr: &'e mut Expr, count: usize) -> &'e mut Expr {
+    let Node::Block(label, body) = &mut expr.node else { unreachable!("clauses are in a block") };
+    let Node::Seq(clauses) = &mut body.node else { unreachable!("clauses are a sequence") };
+    let span = clauses[count].span;
+    let mut rest = Expr::new(Node::Seq(clauses.split_off(count)), span);
+    let own_label = program.add_label(program.labels[label.0 as usize].clone());
+    retarget(&mut rest, *label, own_label);
+    clauses.push(Expr::new(Node::Block(own_label, Box::new(rest)), span));
+    &mut clauses[count]
+}
+
+fn retarget(expr: &mut Expr, old: LabelId, new: LabelId) {
+    if let Node::Exit(label, _) = &mut expr.node
+        && *label == old
+    {
+        *label = new;
+    }
+    expr.for_each_child_mut(|child| retarget(child, old, new));
+}
+
+fn separate_one(program: &mut Program, usage: &Usage, id: FunctionId) -> Option<FunctionId> {
     let mut body = take(&mut program.functions[id.0 as usize].body);
     let (original, mut forms) = (program.function(id).clone(), 0);
+    drop_alias(program, usage, &mut body, &original.params);
     let rest = beyond_base_cases(&mut body, &original.params, &mut forms);
+    let rest = match base_clauses(rest, &original.params, &mut forms) {
+        0 => rest,
+        count => beyond_clauses(program, rest, count),
+    };
     let rest_id = (forms > 0).then_some(FunctionId(program.functions.len() as u32));
     if let Some(rest_id) = rest_id {
         let copy = |&param: &VarId| {
