@@ -1,7 +1,7 @@
 //! Choosing by pattern, and destructuring.
 
 use super::control::LONGEST_NESTED_CHAIN;
-use super::pattern::{Capture, Dialect, Pattern, Step};
+use super::pattern::{Capture, Captures, Dialect, Pattern, Step};
 use super::{Special, Use};
 use crate::front::build;
 use crate::front::lowerer::{Checked, Lowerer, Position};
@@ -75,8 +75,8 @@ pub(super) fn mismatch(kind: &str, opening: &str, value: Expr, span: Span) -> Ex
     build::call_named("#raise", vec![build::constant(Val::keyword(kind), span), message], span)
 }
 
-fn bind_all(lowerer: &mut Lowerer, captures: Vec<Capture>) {
-    for Capture { name, span, value, .. } in captures {
+fn bind_all(lowerer: &mut Lowerer, captures: Captures) {
+    for Capture { name, span, value, .. } in captures.all {
         let effect = lowerer.bind(&name, span, value, Position::STATEMENT).expr;
         lowerer.add_statement(effect);
     }

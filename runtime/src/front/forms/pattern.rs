@@ -2,6 +2,8 @@
 //!
 //! The steps of a pattern are one flat sequence of ordinary calls, which inference and the emitter know already.
 
+use std::collections::HashMap;
+
 use super::quote::datum;
 use crate::diagnostic::Diagnostic;
 use crate::front::build;
@@ -34,10 +36,28 @@ pub(super) struct Capture {
     pub is_rest: bool,
 }
 
+/// In the order of the pattern's steps.
+#[derive(Default)]
+pub(super) struct Captures {
+    pub all: Vec<Capture>,
+    positions: HashMap<Name, usize>,
+}
+
+impl Captures {
+    pub fn get(&self, name: &Name) -> Option<&Capture> {
+        self.positions.get(name).map(|&position| &self.all[position])
+    }
+
+    fn add(&mut self, capture: Capture) {
+        self.positions.insert(capture.name.clone(), self.all.len());
+        self.all.push(capture);
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Pattern {
     pub steps: Vec<Step>,
-    pub captures: Vec<Capture>,
+    pub captures: Captures,
 }
 
 impl Pattern {
@@ -150,8 +170,8 @@ impl Builder<'_, '_, '_> {
 
     fn capture(&mut self, form: &Form, name: &Name, value: Expr, is_rest: bool) -> Checked<()> {
         let span = form.span();
-        let Some(earlier) = self.pattern.captures.iter().find(|capture| capture.name == *name) else {
-            self.pattern.captures.push(Capture { name: name.clone(), span, value, is_rest });
+        let Some(earlier) = self.pattern.captures.get(name) else {
+            self.pattern.captures.add(Capture { name: name.clone(), span, value, is_rest });
             return Ok(());
         };
         let help = match self.dialect {

@@ -1,7 +1,7 @@
 //! Macros that are written as rewrite rules. Such a macro's function matches its arguments and fills in a template.
 
 use super::matching::{Clause, first_fitting, mismatch};
-use super::pattern::{Capture, Dialect, Pattern, is_rest_marker, refusal, rule_variable};
+use super::pattern::{Capture, Captures, Dialect, Pattern, is_rest_marker, refusal, rule_variable};
 use super::quote::{Piece, collection};
 use super::{Special, Use};
 use crate::fault::{Fault, Kind, Outcome};
@@ -81,12 +81,11 @@ fn rule(lowerer: &mut Lowerer, rule: &Form, arguments: Expr) -> Checked<Clause> 
     }
 }
 
-fn capture_of<'c>(form: &Form, captures: &'c [Capture]) -> Option<&'c Capture> {
-    let name = rule_variable(form)?;
-    captures.iter().find(|capture| capture.name == *name)
+fn capture_of<'c>(form: &Form, captures: &'c Captures) -> Option<&'c Capture> {
+    captures.get(rule_variable(form)?)
 }
 
-fn fill(lowerer: &mut Lowerer, template: &Form, captures: &[Capture]) -> Checked<Piece> {
+fn fill(lowerer: &mut Lowerer, template: &Form, captures: &Captures) -> Checked<Piece> {
     let span = template.span();
     if let Some(Capture { value, is_rest, .. }) = capture_of(template, captures) {
         let spliced = || Piece::Splice(build::call_named("#splice", vec![value.clone()], span));
