@@ -75,9 +75,9 @@ fn a_divisor_is_checked_unless_it_cannot_be_zero() {
 fn an_array_of_doubles_is_unboxed_unless_anything_else_may_get_in() {
     let filling =
         |more| format!("(let ((a (array/make 9 0.0))) (do-times 9 i (a :set! i (* i 0.5))) {more} (println (a 1)))");
-    check("proved::set_double", &filling(""), &filling("(a :set! 0 1)"));
-    check("proved::set_double", &filling(""), &filling("(async/run (a 0))"));
-    check("proved::set_double", &filling(""), &filling("(try (throw :k \"m\" (fn () a)) (catch e 0))"));
+    check("ArrayView::<f64>", &filling(""), &filling("(a :set! 0 1)"));
+    check("ArrayView::<f64>", &filling(""), &filling("(async/run (a 0))"));
+    check("ArrayView::<f64>", &filling(""), &filling("(try (throw :k \"m\" (fn () a)) (catch e 0))"));
 }
 
 #[test]
