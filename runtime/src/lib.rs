@@ -35,6 +35,7 @@ mod limits;
 mod ops;
 mod output;
 mod program;
+mod reactive;
 mod sandbox;
 mod source;
 mod stack;

@@ -28,6 +28,8 @@ pub const MAIN_STACK_BYTES: usize = 1 << 30;
 pub const FUTURE_STACK_BYTES: usize = 30 << 20;
 /// Futures that run or wait at once. Any number more may be queued, and start as those end.
 pub const MAX_FUTURE_THREADS: usize = 1024;
+/// Streams of `stream/every` that are open at once.
+pub const MAX_TIMERS: usize = 1024;
 
 /// Requests from this size up are tried before they are relied on.
 const PROBED_BYTES: usize = 16 << 20;

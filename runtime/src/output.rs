@@ -65,11 +65,15 @@ pub fn flush() -> Outcome<()> {
     output().send(&[])
 }
 
+/// As [`flush`], but it leaves a host's own buffer alone.
+pub(crate) fn flush_pending() -> Outcome<()> {
+    let mut output = output();
+    if output.buffer.is_empty() { Ok(()) } else { output.send(&[]) }
+}
+
 /// Runs code that writes to standard output by itself, so that all output keeps its order, that of callbacks too.
 pub(crate) fn unbuffered(work: impl FnOnce() -> Outcome) -> Outcome {
-    if !output().buffer.is_empty() {
-        flush()?;
-    }
+    flush_pending()?;
     let outer = IS_UNBUFFERED.replace(true);
     let outcome = work();
     IS_UNBUFFERED.set(outer);
@@ -85,6 +89,11 @@ pub(crate) fn flush_in_emergency() {
 
 pub(crate) fn owns_process() -> bool {
     OUTPUT.try_lock().map_or(true, |output| output.owns_process)
+}
+
+/// As [`owns_process`], but it does not guess while another thread is writing.
+pub(crate) fn owns_process_for_certain() -> bool {
+    OUTPUT.try_lock().is_ok_and(|output| output.owns_process)
 }
 
 /// Writes to standard error, after all earlier output. There is nowhere to report a failure of that.

@@ -1,6 +1,9 @@
 //! `sem!` and `include_sem!`, as a Rust programmer uses them.
 #![forbid(unsafe_code)]
 
+#[path = "inline/concurrency.rs"]
+mod concurrency;
+
 use std::pin::pin;
 use std::process::Command;
 use std::sync::Mutex;

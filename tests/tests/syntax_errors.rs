@@ -57,6 +57,7 @@ fn special_forms_must_be_well_formed() {
         | (fn) | (fn x x) | (defun) | (defun f) | (defun 1 ()) | (defmacro m) | (block) | (block 1) | (return-from) \
         | (return 1 2 3) | (do-list [1]) | (do-list [1] 2) | (do-times 3) | (do-times 3 4) | (namespace) | (use) \
         | (try 1 (catch)) | (try 1 (catch 2)) | (resolve) | (include) | (->) | (-> 1 2) | (-> 1 ()) \
+        | (for (x)) | (for x ([1])) | (for (x) xs) | (for () ()) | (for (x y) ([1])) | (for (1) ([1])) | (for (x x) (a b)) \
         | (funcall + xs) | (funcall + [1 2]) | (apply + xs) | (funcall +) | (async/go + xs)";
     refused(&forms.split(" | ").map(|form| (form, "2")).collect::<Vec<_>>());
 }

@@ -5,7 +5,8 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::SeqCst};
 use std::sync::{Condvar, Mutex};
 use std::time::Duration;
 
-use super::{locked, pool};
+use super::{Waiters, locked, wait_for};
+use crate::fault::Outcome;
 
 /// How many times a thread tries again before it goes to sleep.
 const ATTEMPTS: usize = 20;
@@ -15,7 +16,8 @@ const SHORT_WAIT: Duration = Duration::from_millis(10);
 static HELD: AtomicBool = AtomicBool::new(false);
 static SLEEPERS: AtomicUsize = AtomicUsize::new(0);
 /// Held from a sleeper's last try until it sleeps, so that it cannot miss the release.
-static FALLING_ASLEEP: Mutex<()> = Mutex::new(());
+static FALLING_ASLEEP: Mutex<Waiters> = Mutex::new(Waiters::new());
+/// Ends a short wait. Those whose wait is long are the [`Waiters`].
 static RELEASED: Condvar = Condvar::new();
 
 thread_local! {
@@ -27,37 +29,39 @@ fn try_acquire() -> bool {
     !HELD.swap(true, SeqCst)
 }
 
-pub fn enter() {
-    if DEPTH.replace(DEPTH.get() + 1) == 0 && !try_acquire() {
-        wait_to_acquire();
+pub fn enter() -> Outcome<()> {
+    if DEPTH.get() == 0 && !try_acquire() {
+        wait_to_acquire()?;
     }
+    DEPTH.set(DEPTH.get() + 1);
+    Ok(())
 }
 
 #[cold]
-fn wait_to_acquire() {
+fn wait_to_acquire() -> Outcome<()> {
     for _ in 0..ATTEMPTS {
         std::thread::yield_now();
         if try_acquire() {
-            return;
+            return Ok(());
         }
     }
     SLEEPERS.fetch_add(1, SeqCst);
     let mut acquired = false;
-    drop(RELEASED.wait_timeout_while(locked(&FALLING_ASLEEP), SHORT_WAIT, |()| {
+    drop(RELEASED.wait_timeout_while(locked(&FALLING_ASLEEP), SHORT_WAIT, |_| {
         acquired = try_acquire();
         !acquired
     }));
-    if !acquired {
-        pool::blocking(|| drop(RELEASED.wait_while(locked(&FALLING_ASLEEP), |()| !try_acquire())));
-    }
+    let attempt = |_: &mut Waiters| (acquired || try_acquire()).then_some(());
+    let outcome = wait_for("the lock of `sync`", &FALLING_ASLEEP, |waiters| waiters, attempt);
     SLEEPERS.fetch_sub(1, SeqCst);
+    outcome
 }
 
 pub fn leave() {
     if DEPTH.replace(DEPTH.get().saturating_sub(1)) == 1 {
         HELD.store(false, SeqCst);
         if SLEEPERS.load(SeqCst) > 0 {
-            drop(locked(&FALLING_ASLEEP));
+            locked(&FALLING_ASLEEP).wake_one();
             RELEASED.notify_one();
         }
     }

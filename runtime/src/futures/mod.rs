@@ -1,19 +1,25 @@
-//! Futures, the threads that run them, and the lock of `sync`.
+//! Futures, the threads that run them, and the ways in which those wait for each other.
 
+mod channel;
+mod gate;
 mod lock;
+mod parallel;
 mod pool;
 mod task;
 #[cfg(test)]
 mod tests;
+mod waiting;
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 pub(crate) use pool::blocking;
 use task::Task;
+pub(crate) use waiting::{Outsider, Waiters, wait_for};
 
 use crate::fault::{Fault, Kind, Outcome};
 use crate::library::builtins;
+use crate::library::sequence::Count;
 use crate::sandbox::{self, Capability};
 use crate::value::{Object, Val};
 use crate::{output, program};
@@ -31,6 +37,18 @@ builtins! {
     /// Sleeps, and gives T.
     /// (async/delay 1) ; => T
     "async/delay" => delay(milliseconds) Io -> BOOL;
+    /// As `:map`, with the calls spread over threads. The first error, in the order of the items, is raised here.
+    /// (async/map [1 2 3] (fn* (* it it))) ; => [1 4 9]
+    "async/map" => parallel_map(items function) Spawns -> LIST | VECTOR | ARRAY;
+    /// As `:filter`, with the tests spread over threads.
+    /// (async/filter '(1 2 3) (fn* (> it 1))) ; => (2 3)
+    "async/filter" => parallel_filter(items test) Spawns -> LIST | VECTOR | ARRAY;
+    /// A queue between threads, which answers `:send!`, `:receive!` and `:close!`. Without a capacity it has no bound.
+    /// (let ((jobs (async/channel))) (jobs :send! 7) (jobs :receive!)) ; => 7
+    "async/channel" => make_channel([capacity]) Any -> OBJECT;
+    /// A shut gate, which answers `:wait`, `:open!` and `:reset!`.
+    /// (let ((start (async/gate))) (async/run (start :open!)) (start :wait)) ; => NIL
+    "async/gate" => make_gate() Any -> OBJECT;
     "#spawn" => spawn(function &args) Spawns -> OBJECT;
     "#sync-enter" => sync_enter() Io -> NIL;
     "#sync-leave" => sync_leave() Io -> NIL;
@@ -53,20 +71,43 @@ impl Object for Future {
 }
 
 /// No code of the program's runs under these mutexes, so a panic cannot have left one half changed.
-fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 fn spawn(function: &Val, args: &[Val]) -> Outcome {
     sandbox::require(Capability::Threads)?;
+    Ok(Val::object(Future(start(function, args)?)))
+}
+
+fn start(function: &Val, args: &[Val]) -> Outcome<Arc<Task>> {
     program::at_end(finish);
     let task = Task::new(function, args);
     pool::submit(Arc::clone(&task))?;
-    Ok(Val::object(Future(task)))
+    Ok(task)
+}
+
+fn parallel_map(items: &Val, function: Val) -> Outcome {
+    parallel::collect("async/map", items, function, |_, result| Some(result.clone()))
+}
+
+fn parallel_filter(items: &Val, test: Val) -> Outcome {
+    parallel::collect("async/filter", items, test, |item, verdict| verdict.is_true().then(|| item.clone()))
+}
+
+fn make_channel(capacity: Option<Count>) -> Val {
+    Val::object(channel::Channel::new(capacity.map_or(usize::MAX, |Count(capacity)| capacity)))
+}
+
+fn make_gate() -> Val {
+    Val::object(gate::Gate::default())
 }
 
 fn finish() {
-    pool::wait_for_all();
+    while !pool::wait_for_all(waiting::LONG_WAIT) {
+        output::flush_pending().unwrap_or_else(|fault| program::fail(&fault));
+        waiting::standstill().into_iter().for_each(waiting::Standstill::fail_workers);
+    }
     task::report_unawaited_failures();
 }
 
@@ -99,11 +140,24 @@ fn delay(milliseconds: f64) -> Outcome<bool> {
     Ok(true)
 }
 
+/// Runs work under the lock of `sync`.
+pub(crate) fn synchronised<R>(work: impl FnOnce() -> Outcome<R>) -> Outcome<R> {
+    /// Leaves the lock, even after a panic in a host's code.
+    struct Inside;
+
+    impl Drop for Inside {
+        fn drop(&mut self) {
+            sync_leave();
+        }
+    }
+
+    sync_enter()?;
+    let _inside = Inside;
+    work()
+}
+
 fn sync_enter() -> Outcome<()> {
-    let Some(call) = sandbox::current_call() else {
-        lock::enter();
-        return Ok(());
-    };
+    let Some(call) = sandbox::current_call() else { return lock::enter() };
     pool::blocking(|| call.sync_lock().enter())
 }
 

@@ -137,10 +137,25 @@ pub fn note_ended() {
     pool.note_ended();
 }
 
-pub fn wait_for_all() {
+/// False if some tasks have not ended in that time.
+pub fn wait_for_all(patience: Duration) -> bool {
     let mut pool = locked(&POOL);
     pool.program_is_ending = true;
-    drop(ALL_ENDED.wait_while(pool, |pool| pool.unfinished > 0));
+    let waited = ALL_ENDED.wait_timeout_while(pool, patience, |pool| pool.unfinished > 0);
+    waited.unwrap_or_else(PoisonError::into_inner).0.unfinished == 0
+}
+
+/// If every busy worker is asleep and no other can start, how many tasks are left in the queue.
+pub fn stranded_tasks(sleeping_workers: impl FnOnce() -> usize) -> Option<usize> {
+    let mut pool = locked(&POOL);
+    if sleeping_workers() < pool.workers - pool.idle {
+        return None;
+    }
+    let queued = pool.queue.iter().filter(|task| !task.is_claimed()).count();
+    if queued > 0 {
+        pool.add_runner();
+    }
+    (queued == 0 || pool.exhausted).then_some(queued)
 }
 
 pub fn is_worker() -> bool {

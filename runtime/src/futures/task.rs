@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, ThreadId};
 use std::time::Duration;
 
-use super::{locked, pool};
+use super::{Waiters, locked, pool, wait_for};
 use crate::fault::{ErrorValue, Fault, Kind, Outcome};
 use crate::limits::{self, FUTURE_STACK_BYTES};
 use crate::sandbox::{self, Call};
@@ -26,6 +26,7 @@ pub struct Task {
     origin: Mutex<Option<Arc<Call>>>,
     runner: OnceLock<ThreadId>,
     ending: OnceLock<Ending>,
+    waiters: Mutex<Waiters>,
     awaited: AtomicBool,
 }
 
@@ -40,6 +41,7 @@ impl Task {
             origin: Mutex::new(sandbox::current_call()),
             runner: OnceLock::new(),
             ending: OnceLock::new(),
+            waiters: Mutex::default(),
             awaited: AtomicBool::new(false),
         })
     }
@@ -79,6 +81,7 @@ impl Task {
             Shared::new(fault.into_error_value().unwrap_or_default())
         });
         self.ending.get_or_init(|| ending);
+        locked(&self.waiters).wake_all();
     }
 
     fn note_failure(self: &Arc<Self>) {
@@ -114,11 +117,8 @@ impl Task {
                 pool::blocking(|| thread::sleep(POLL));
             }
         }
-        if sandbox::is_active() {
-            pool::blocking(|| sandbox::wait_until(|| self.has_ended()))?;
-            limits::review()?;
-        }
-        Ok(self.ending.get().unwrap_or_else(|| pool::blocking(|| self.ending.wait())))
+        let ending = wait_for("a future", &self.waiters, |waiters| waiters, |_| self.ending.get())?;
+        limits::review().map(|()| ending)
     }
 
     fn run_if_queued(self: &Arc<Self>) {

@@ -5,7 +5,7 @@ use std::panic::{self, Location};
 
 use crate::fault::{Fault, Outcome};
 use crate::source::{Source, SourceHandle};
-use crate::{host, output, program};
+use crate::{futures, host, output, program};
 
 /// Where the code of a `rust` form is, in the script and in the generated file.
 pub struct Block {
@@ -36,6 +36,8 @@ pub fn call(function: impl FnOnce() -> Outcome) -> Outcome {
 
 /// An executable cannot unwind, so a panic ends it as an uncaught error does. `file` is the generated one.
 pub fn report_panics(file: &'static str, blocks: Vec<Block>) {
+    // Rust may call the script from threads of its own.
+    std::mem::forget(futures::Outsider::new());
     panic::set_hook(Box::new(move |panic| {
         let text = panic.payload_as_str().unwrap_or("no message");
         let around = |location: &Location| {

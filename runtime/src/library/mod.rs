@@ -3,10 +3,11 @@
 mod builtin;
 mod convert;
 mod features;
+pub(crate) mod methods;
 mod options;
 pub(crate) mod sequence;
 mod sort;
-mod stream;
+pub(crate) mod stream;
 pub(crate) mod text_builder;
 
 use std::collections::HashMap;
@@ -60,6 +61,7 @@ pub(crate) mod enumerations;
 pub(crate) mod format;
 pub(crate) mod fs;
 pub(crate) mod io;
+pub(crate) mod iterator;
 pub(crate) mod json;
 pub(crate) mod log;
 pub(crate) mod maps;
@@ -93,6 +95,7 @@ groups! {
     "Collections" => library::collections,
     "Maps" => library::maps,
     "Sets" => library::sets,
+    "Iterators" => library::iterator,
     "Strings" => library::strings,
     "Lines and characters" => library::pieces,
     "Regular expressions" => library::patterns,
@@ -112,6 +115,7 @@ groups! {
     "Time" => library::time,
     "Random numbers" => library::random,
     "Futures" => futures,
+    "Reactive streams" => reactive,
     "Code as data" => front::support,
     "Code made at run time" => front::late,
 }

@@ -93,6 +93,6 @@ impl Object for Set {
 
 impl Stream for Set {
     fn walk(&self) -> Outcome<Walk> {
-        Ok(Walk::over(self.members().map(Ok)))
+        Walk::items(Val::vector(self.members()))
     }
 }

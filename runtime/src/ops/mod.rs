@@ -13,7 +13,7 @@ pub use arith::{
 pub use call::{call, index, item_position, slice};
 pub use change::{Change, Place, assign, changed};
 pub use signature::{Arity, Signature, arguments};
-pub use walk::{Stream, Walk};
+pub use walk::{PausedWalk, Stream, Walk};
 
 use crate::fault::Outcome;
 use crate::value::Ref;

@@ -1,10 +1,11 @@
-//! What `do-times` and `do-list` walk.
+//! What `do-times`, `do-list` and `for` walk.
 
 use num_bigint::BigInt;
 use num_traits::{Signed, Zero};
 
 use crate::fault::{Fault, Kind, Outcome};
-use crate::value::{Ref, Val};
+use crate::limits;
+use crate::value::{Map, Ref, Shared, Val};
 
 /// The elements of a loop. Producing one may fail, as reading a line may.
 pub struct Walk {
@@ -23,10 +24,35 @@ pub trait Stream {
 enum Steps {
     Sequence,
     Count { next: i64, end: i64, step: i64 },
-    Other(Box<dyn Iterator<Item = Outcome>>),
+    Other(Box<dyn Iterator<Item = Outcome> + Send>),
+}
+
+/// A walk between two steps, which another thread may take on.
+pub struct PausedWalk {
+    sequence: Shared,
+    position: usize,
+    kind: Steps,
+}
+
+impl PausedWalk {
+    /// What it walks, unless its items are made as they are asked for.
+    pub fn sequence(&self) -> Option<&Shared> {
+        matches!(self.kind, Steps::Sequence).then_some(&self.sequence)
+    }
+
+    pub fn step(&mut self) -> Option<Outcome> {
+        let (sequence, kind) = (std::mem::take(&mut self.sequence), std::mem::replace(&mut self.kind, Steps::Sequence));
+        let mut walk = Walk { sequence: sequence.into_inner(), position: self.position, kind };
+        let item = walk.next();
+        *self = walk.pause();
+        item
+    }
 }
 
 impl Walk {
+    /// What [`Self::items`] takes, for a message.
+    pub const ACCEPTED: &str = "a collection, string, channel or iterator";
+
     #[inline(always)]
     fn new(sequence: Val, kind: Steps) -> Self {
         Self { sequence, position: 0, kind }
@@ -66,18 +92,44 @@ impl Walk {
         Ok(Self::over(numbers.take_while(before_end).map(|n| Ok(Val::big(n)))))
     }
 
-    /// The items of a list, vector, array, string or stream. An array's are read as the walk reaches them.
     #[inline]
-    pub fn items(sequence: Val) -> Outcome<Self> {
-        if sequence.is_vector() || sequence.is_list() || sequence.as_array().is_some() || sequence.is_string() {
-            return Ok(Self::new(sequence, Steps::Sequence));
-        }
-        let refusal = || Fault::expected("do-list", "a list, vector, array or string", &sequence);
-        sequence.as_stream().ok_or_else(refusal)?.walk()
+    fn is_sequence(value: &Val) -> bool {
+        value.is_vector() || value.is_list() || value.as_array().is_some() || value.is_string()
     }
 
-    pub fn over(elements: impl Iterator<Item = Outcome> + 'static) -> Self {
+    pub fn accepts(value: &Val) -> bool {
+        Self::is_sequence(value) || value.is_map() || value.as_stream().is_some()
+    }
+
+    /// The items of a sequence or a stream, or the entries that a map has now. An array's items are read as the walk
+    /// reaches them.
+    #[inline]
+    pub fn items(sequence: Val) -> Outcome<Self> {
+        if Self::is_sequence(&sequence) { Ok(Self::new(sequence, Steps::Sequence)) } else { Self::others(&sequence) }
+    }
+
+    #[inline(never)]
+    fn others(value: &Val) -> Outcome<Self> {
+        if let Some(map) = value.as_map() {
+            return Self::entries(map);
+        }
+        let refusal = || Fault::new(Kind::Type, format!("a loop walks {}, not {}", Self::ACCEPTED, value.described()));
+        value.as_stream().ok_or_else(refusal)?.walk()
+    }
+
+    fn entries(map: &Map) -> Outcome<Self> {
+        limits::reserve(map.len(), size_of::<[Val; 7]>())?;
+        let entries = map.entries().into_iter().map(|(key, value)| Val::vector([key, value]));
+        Ok(Self::new(Val::vector(entries), Steps::Sequence))
+    }
+
+    /// For items that are made on demand, perhaps by another thread. For values at hand, give [`Self::items`] a vector.
+    pub fn over(elements: impl Iterator<Item = Outcome> + Send + 'static) -> Self {
         Self::new(Val::NIL, Steps::Other(Box::new(elements)))
+    }
+
+    pub fn pause(self) -> PausedWalk {
+        PausedWalk { sequence: Shared::new(self.sequence), position: self.position, kind: self.kind }
     }
 
     #[inline(never)]

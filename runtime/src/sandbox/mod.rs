@@ -33,7 +33,7 @@ pub enum Capability {
     Processes,
     /// The host's environment variables.
     Environment,
-    /// Starting futures, with `async/run` and `async/go`.
+    /// Starting threads, with `async/run`, `async/go`, `async/map`, `async/filter` and `stream/every`.
     Threads,
     /// Reading the host's standard input.
     Input,
@@ -141,6 +141,11 @@ impl Sandbox {
         let garbage = if self.calls.load(Relaxed) == 0 { value::break_cycles(roots) } else { roots };
         drop(state);
         drop((garbage, builtins));
+    }
+
+    /// Whether the engine has been dropped.
+    pub fn is_closed(&self) -> bool {
+        locked(&self.state).holdings.is_none()
     }
 
     /// Whether this thread's code is running in it.

@@ -6,6 +6,7 @@ mod concurrency;
 mod control;
 mod exits;
 mod functions;
+mod lockstep;
 mod loops;
 mod matching;
 mod meta;
