@@ -398,3 +398,33 @@ fn modules_run_once_and_their_names_last() {
     assert_eq!(engine.call("counter/bump", ()).unwrap().to::<i64>().unwrap(), 4);
     assert_eq!(*printed.lock().unwrap(), "counter runs\ninner runs\n");
 }
+
+#[test]
+fn constants_and_dynamic_variables_last_from_text_to_text() {
+    let mut engine = Engine::new();
+    check(
+        &mut engine,
+        &[
+            (
+                "(defun peek () [level limit]) (defun raise () (set* limit 9)) (defun deep () (binding ((level 7)) (peek))) 0",
+                "0",
+            ),
+            ("(defdynamic level 1)", "1"),
+            ("(defconst limit 3)", "3"),
+            ("[(peek) (binding ((level 2)) (peek)) (deep)]", "[[1 3] [2 3] [7 3]]"),
+            ("(raise)", "!syntax"),
+            ("(set* limit 4)", "!syntax"),
+            ("(set1 limit 4)", "!syntax"),
+            ("(defconst limit 4)", "!syntax"),
+            ("(defconst other 1) (set* other 2)", "!syntax"),
+            ("(binding ((limit 4)) 0)", "!syntax"),
+            ("(defdynamic peek 4)", "!syntax"),
+            ("(set1 level 5) (let ((limit 0)) [limit (peek)])", "[0 [5 3]]"),
+            ("(defdynamic level 6) (peek)", "[6 3]"),
+            ("(set1 p (delay (with-bindings (+ {:a 1} {}) (+ a level)))) (force p)", "7"),
+            ("(set1 f (fn g () \"Itself.\" g)) [(force p) (identical? f (f)) (doc f)]", "[7 T \"Itself.\"]"),
+        ],
+    );
+    engine.max_steps(10_000);
+    check(&mut engine, &[("(binding ((level 0)) (loop T))", "!limit"), ("level", "6")]);
+}

@@ -205,3 +205,24 @@ fn classes_sets_and_complex_numbers_pass_between_uses() {
     };
     assert_eq!(shown(used), "[8 4.5 0.0+2.0i #set[] #set[level/low level/high]]");
 }
+
+#[test]
+fn constants_dynamics_and_promises_are_fresh_in_each_run() {
+    for _ in 0..2 {
+        let variables = sem! {
+            (defconst step 2)
+            (defdynamic level 1)
+            (defun deeper () (set* level (+ level step)))
+            [(binding ((level 10)) (deeper) (async/await (async/run level))) (deeper) (with-bindings {:a step} a)]
+        };
+        assert_eq!(shown(variables), "[12 3 2]");
+        let values = sem! {
+            (set1 down (fn count (n) "Counts down." (if (= n 0) [:done] (count (- n 1)))))
+            (set1 p (delay (down 100000)))
+            [(identical? (force p) (force p)) (doc down) (digit? "1") (letter? "1") (space? " ")]
+        };
+        assert_eq!(shown(values), "[T Counts down. T F T]");
+    }
+    assert_eq!(shown(sem! { (with-bindings (+ {:a 1} {:b 2}) (+ a b)) }), "3");
+    assert_eq!(sem! { (set1 p (delay (force p))) (force p) }.unwrap_err().kind(), "value");
+}

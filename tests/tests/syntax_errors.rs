@@ -139,3 +139,38 @@ fn classes_and_enumerations_must_be_well_formed() {
         ("(defenum e 1)", "2:12"),
     ]);
 }
+
+#[test]
+fn constants_cannot_change() {
+    refused(&[
+        ("(defconst c 1) (set* c 2)", "2:22"),
+        ("(defconst c 1) (set1 c 2)", "2:22"),
+        ("(set1 c 2) (defconst c 1)", "2:7"),
+        ("(defconst c 1) (defconst c 1)", "2:26"),
+        ("(defconst c 1) (defun c () 1)", "2:23"),
+        ("(defconst c 1) (defdynamic c 1)", "2:28"),
+        ("(defun f () (set* c 2)) (defconst c 1)", "2:19"),
+        ("(list (fn () (set* c 2))) (defconst c 1)", "2:20"),
+        ("(namespace n (defconst c 1)) (set* n/c 2)", "2:36"),
+        ("(defun f (c) (defconst c 1))", "2:24"),
+        ("(defconst c)", "2:1"),
+    ]);
+}
+
+#[test]
+fn only_dynamic_variables_are_rebound() {
+    refused(&[
+        ("(set1 x 1) (binding ((x 2)) x)", "2:23"),
+        ("(binding ((x 2)) 1)", "2:12"),
+        ("(binding ((car 2)) 1)", "2:12"),
+        ("(defdynamic x 1) (let ((x 2)) (binding ((x 3)) x))", "2:42"),
+        ("(set1 x 1) (defdynamic x 2)", "2:24"),
+        ("(defdynamic x 1) (binding (x) 1)", "2:28"),
+        ("(binding)", "2:1"),
+    ]);
+}
+
+#[test]
+fn forms_about_values_need_their_operands() {
+    refused(&[("(delay)", "2:1"), ("(doc)", "2:1"), ("(with-bindings)", "2:1"), ("(loop T (delay (break)))", "2:16")]);
+}

@@ -8,12 +8,15 @@ use semblance_runtime::__private::value::Val;
 const PIECE: usize = 256;
 
 pub fn fold(program: &mut Program) {
+    let may_share = !can_compare_identities(program);
     super::bottom_up(program, &mut |_, expr| {
         let span = expr.span;
         let builtin = |name, args| Some(Node::CallBuiltin(library::lookup(name)?, args));
         let folded = match &expr.node {
-            Node::Vector(items) => constants(items).map(Val::vector).map(Node::Const),
-            Node::CallBuiltin(list, items) if list.name == "list" => constants(items).map(Val::list).map(Node::Const),
+            Node::Vector(items) if may_share => constants(items).map(Val::vector).map(Node::Const),
+            Node::CallBuiltin(list, items) if list.name == "list" && may_share => {
+                constants(items).map(Val::list).map(Node::Const)
+            }
             Node::Map(items) if items.len() > PIECE => constants(items)
                 .and_then(|items| builtin("#list-to-map", vec![Expr::new(Node::Const(Val::list(items)), span)])),
             _ => None,
@@ -34,6 +37,15 @@ pub fn fold(program: &mut Program) {
             expr.node = node;
         }
     });
+}
+
+/// Whether the program, or code that it makes, could tell a shared list from a fresh one.
+fn can_compare_identities(program: &Program) -> bool {
+    let compares = |expr: &Expr| {
+        matches!(&expr.node, Node::Builtin(it) | Node::CallBuiltin(it, _)
+            if matches!(it.name, "identical?" | "#eval" | "#fallback" | "#include" | "#with-bindings"))
+    };
+    program.functions.iter().any(|function| function.body.any(&compares))
 }
 
 fn constants(items: &[Expr]) -> Option<Vec<Val>> {

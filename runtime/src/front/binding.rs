@@ -6,8 +6,9 @@ use super::build;
 use super::facts::NameFacts;
 use super::lookup::End;
 use super::lowerer::{Fate, Lowerer, Position};
+use super::nature::Nature;
 use super::scope::{Kind, ScopeId, Statement};
-use crate::ir::{Expr, FunctionId, Home, VarId};
+use crate::ir::{Expr, FunctionId, Home, Node, VarId};
 use crate::ops::Arity;
 use crate::source::Span;
 use crate::syntax::Name;
@@ -34,6 +35,7 @@ pub(super) struct Binding {
     pub name: Name,
     pub scope: ScopeId,
     pub state: State,
+    pub nature: Nature,
     pub known: NameFacts,
     pub declaration: Declaration,
     /// It is needed before the statement that first binds it, or there is no such statement.
@@ -66,6 +68,13 @@ pub(super) struct Binding {
     pub called: bool,
     /// The pass has taken it to be fixed.
     pub relied_on: bool,
+}
+
+impl Binding {
+    /// Whether anything so far binds it, if only conditionally.
+    pub fn has_been_bound(&self) -> bool {
+        self.bound_at > 0 || self.state >= State::Bound
+    }
 }
 
 #[derive(Default)]
@@ -110,6 +119,7 @@ impl Lowerer<'_, '_> {
             name,
             scope,
             state: State::Unbound,
+            nature: Nature::Ordinary,
             known: NameFacts::default(),
             declaration: Declaration::ByItsBlock,
             hoisted: false,
@@ -216,10 +226,11 @@ impl Lowerer<'_, '_> {
         binding.writes <= 1 && !binding.known.reassigned && !foreign && !repeats
     }
 
-    /// Whether code made at run time could assign a variable. It may not assign a macro.
+    /// Whether code made at run time could assign a variable. It may not assign a macro or a constant.
     pub fn is_exposed(&self, variable: VarId) -> bool {
         let scope = &self[self[variable].scope];
-        (scope.frame.is_some() || scope.known.exposed) && !self[variable].is_macro
+        let is_protected = self[variable].is_macro || matches!(self[variable].nature, Nature::Constant(_));
+        (scope.frame.is_some() || scope.known.exposed) && !is_protected
     }
 
     /// Whether a variable is fixed. If later text makes a yes untrue, the program is lowered again.
@@ -243,12 +254,30 @@ impl Lowerer<'_, '_> {
 
     /// Binds a name in the innermost block.
     pub fn bind(&mut self, name: &Name, span: Span, value: Expr, position: Position) -> Bound {
+        self.bind_by(name, span, value, |this, variable, value| this.bind_variable(variable, span, value, position))
+    }
+
+    /// The same, but it replaces what a dynamic variable holds rather than assigning through that.
+    pub fn bind_contents(&mut self, name: &Name, span: Span, contents: Expr, position: Position) -> Bound {
+        self.bind_by(name, span, contents, |this, variable, contents| match this[variable].nature {
+            Nature::RunningConstant { .. } => this.guarded_set(variable, contents, span),
+            _ => this.store(variable, span, contents, position),
+        })
+    }
+
+    fn bind_by(
+        &mut self,
+        name: &Name,
+        span: Span,
+        value: Expr,
+        how: impl FnOnce(&mut Self, VarId, Expr) -> Expr,
+    ) -> Bound {
         let (scope, full_name) = self.place_of(name);
         if self[scope].frame_depth.is_some() && self[scope].written && self.is_reserved(&full_name, scope) {
             return Bound { variable: None, expr: build::sequence(vec![value], refuse_change(&full_name, span)) };
         }
         let variable = self.binding_in(scope, &full_name, span);
-        Bound { variable: Some(variable), expr: self.bind_variable(variable, span, value, position) }
+        Bound { variable: Some(variable), expr: how(self, variable, value) }
     }
 
     /// Binds a variable that may belong to a block further out, whose own text cannot then count on it.
@@ -260,8 +289,23 @@ impl Lowerer<'_, '_> {
     }
 
     fn bind_variable(&mut self, variable: VarId, span: Span, value: Expr, position: Position) -> Expr {
+        let binding = &self[variable];
+        // Code made at run time may have defined it since its block fell back. What macros can use has to stay plain.
+        let is_macro = matches!(value.node, Node::CallBuiltin(maker, _) if maker.name == "#macro");
+        let stays_plain = is_macro || matches!(binding.nature, Nature::Constant(_));
+        let may_be_gained = binding.state < State::Bound && self[binding.scope].open && !stays_plain;
+        if !self.is_guarded(variable, may_be_gained) {
+            return self.store(variable, span, value, position);
+        }
+        self.note_binding(variable, span);
+        self.guarded_set(variable, value, span)
+    }
+
+    /// Gives whether this is the first place that binds or assigns the variable.
+    fn note_binding(&mut self, variable: VarId, span: Span) -> bool {
         let scope = self[variable].scope;
         let first = self[variable].writes == 0;
+        self.claims.writes.push((variable, span));
         if !self.is_in_flow_of(scope) {
             (self[variable].foreign, self[variable].hoisted) = (true, true);
         }
@@ -274,6 +318,11 @@ impl Lowerer<'_, '_> {
         if first {
             self.program.variables[variable.0 as usize].span = span;
         }
+        first
+    }
+
+    fn store(&mut self, variable: VarId, span: Span, value: Expr, position: Position) -> Expr {
+        let (scope, first) = (self[variable].scope, self.note_binding(variable, span));
         if !(first && self.is_statement_of(scope, position)) {
             self[variable].hoisted |= first;
             return build::set(variable, value, span);
@@ -307,7 +356,7 @@ impl Lowerer<'_, '_> {
             meaning.maybe.pop();
         }
         let finally = |this: &mut Self, value, position| match (meaning.end, last_resort) {
-            (End::Variable(variable), _) => this.assign_variable(variable, span, value),
+            (End::Variable(variable), _) => this.assign_variable(variable, span, value, false),
             (End::Unbound, _) => this.bind(name, span, value, position).expr,
             (_, Some(variable)) => this.bind_from_anywhere(variable, span, value, position),
             (_, None) => build::sequence(vec![value], refuse_change(name, span)),
@@ -318,7 +367,7 @@ impl Lowerer<'_, '_> {
         let held = self.temporary("value", span);
         let mut chain = self.conditionally(|this| finally(this, build::get(held, span), Position::OPERAND));
         for &variable in meaning.maybe.iter().rev() {
-            let assignment = self.assign_variable(variable, span, build::get(held, span));
+            let assignment = self.assign_variable(variable, span, build::get(held, span), true);
             chain = build::branch(build::is_bound(variable, span), assignment, chain, span);
         }
         build::sequence(vec![build::declare(held, value)], chain)
@@ -330,11 +379,15 @@ impl Lowerer<'_, '_> {
         (self.late.is_none() || !self[self.top()].written).then(|| self.binding_in(self.top(), &name, span))
     }
 
-    fn assign_variable(&mut self, variable: VarId, span: Span, value: Expr) -> Expr {
+    fn assign_variable(&mut self, variable: VarId, span: Span, value: Expr, is_tested: bool) -> Expr {
         if self[variable].protected {
             return build::sequence(vec![value], refuse_change(&self[variable].name, span));
         }
         self[variable].writes += 1;
+        self.claims.writes.push((variable, span));
+        if self.is_guarded(variable, is_tested) {
+            return self.guarded_set(variable, value, span);
+        }
         build::set(variable, value, span)
     }
 }

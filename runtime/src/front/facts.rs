@@ -10,6 +10,7 @@ use super::files::Text;
 use super::lowerer::Lowerer;
 use super::macros::{MacroCall, Obstacle};
 use super::modules::{Imports, follow};
+use super::nature::Nature;
 use super::scope::{Kind, ScopeId};
 use crate::ir::VarId;
 use crate::source::Span;
@@ -30,6 +31,8 @@ pub(super) struct NameFacts {
     pub foreign: bool,
     pub reassigned: bool,
     pub is_macro: bool,
+    /// Some `defdynamic` binds it.
+    pub dynamic: bool,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -124,6 +127,7 @@ impl Lowerer<'_, '_> {
         let late = known.late || (binding.writes > 0 && self[binding.scope].missed.contains(&binding.name));
         NameFacts {
             late,
+            dynamic: known.dynamic || binding.nature == Nature::Dynamic,
             foreign: known.foreign || binding.foreign,
             reassigned: known.reassigned || (binding.relied_on && !self.is_defined_once(variable)),
             is_macro: known.is_macro || (binding.is_macro && (late || binding.foreign || binding.called)),

@@ -6,6 +6,7 @@
 use super::build;
 use super::late::{self, FrameInfo, Site};
 use super::lowerer::{Fate, Lowerer};
+use super::nature::Nature;
 use super::scope::{Kind, ScopeId};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::ir::{Expr, Node, VarId};
@@ -124,6 +125,7 @@ impl Lowerer<'_, '_> {
         let scope = &self[id];
         let (frame, span) = (scope.frame?, scope.span());
         let outwards = || std::iter::successors(Some(id), |&id| self[id].parent);
+        let is_constant = |variable: &&VarId| matches!(self[**variable].nature, Nature::Constant(_));
         let info = FrameInfo {
             kind: scope.kind,
             open: scope.open,
@@ -132,6 +134,7 @@ impl Lowerer<'_, '_> {
             name: scope.name.clone(),
             prefix: scope.prefix.clone(),
             home: scope.home.and_then(|home| outwards().position(|id| id == home)),
+            constants: scope.variables.iter().filter(is_constant).map(|&it| self[it].name.clone()).collect(),
         };
         let cells = scope.variables.iter().flat_map(|&variable| {
             [build::constant(Name::to_val(&self[variable].name), span), Expr::new(Node::CellOf(variable), span)]

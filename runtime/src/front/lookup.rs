@@ -230,6 +230,16 @@ impl Lowerer<'_, '_> {
         self.read_first_bound(&meaning.maybe, last, span)
     }
 
+    /// What the variable that a name means holds, without reading through it. NIL if there is none.
+    pub fn read_contents(&mut self, meaning: &Meaning, span: Span) -> Expr {
+        meaning.variables().for_each(|variable| self[variable].read = true);
+        let last =
+            if let End::Variable(variable) = meaning.end { build::get(variable, span) } else { build::nil(span) };
+        meaning.maybe.iter().rev().fold(last, |otherwise, &variable| {
+            build::branch(build::is_bound(variable, span), build::get(variable, span), otherwise, span)
+        })
+    }
+
     fn read_first_bound(&mut self, variables: &[VarId], last: Expr, span: Span) -> Expr {
         variables.iter().rev().fold(last, |otherwise, &variable| {
             self[variable].read = true;
@@ -240,7 +250,7 @@ impl Lowerer<'_, '_> {
             } else {
                 build::is_bound(variable, span)
             };
-            build::branch(test, build::get(variable, span), otherwise, span)
+            build::branch(test, self.value_of_tested(variable, span), otherwise, span)
         })
     }
 
@@ -249,7 +259,7 @@ impl Lowerer<'_, '_> {
             return self.read_own_function(function, span);
         }
         self[variable].read = true;
-        build::get(variable, span)
+        self.value_of_settled(variable, span)
     }
 }
 

@@ -9,6 +9,7 @@ use super::files::Texts;
 use super::function::FunctionState;
 use super::macros::{ENDLESS, Expansions, MacroCall};
 use super::modules::Modules;
+use super::nature::Claims;
 use super::scope::{Kind, Scope, ScopeId};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, Home, Program, VarId};
@@ -93,6 +94,7 @@ pub(super) struct Lowerer<'a, 'files> {
     pub expansions: Expansions,
     pub modules: Modules,
     pub calls: Vec<CallSite>,
+    pub claims: Claims,
     /// Each `return-from` with no enclosing text of its name.
     pub dynamic_exits: Vec<(Name, Span)>,
     /// The names in the first file's `export` forms, each where it is first written.
@@ -120,6 +122,7 @@ impl<'a, 'files> Lowerer<'a, 'files> {
             expansions: Expansions::default(),
             modules: Modules::default(),
             calls: Vec::new(),
+            claims: Claims::default(),
             dynamic_exits: Vec::new(),
             exports: Vec::new(),
             sources_variable: None,
@@ -138,6 +141,7 @@ impl<'a, 'files> Lowerer<'a, 'files> {
         self.program.sources = self.sources_with_extents();
         self.program.functions[0].body = self.with_sources(body);
         self.check_calls();
+        self.check_claims();
         self.check_dynamic_exits();
         self.check_exports();
         self.learn();

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::forms::rules;
+use super::forms::Special;
 use super::lowerer::{CallSite, Lowerer, Position};
 use super::support::{self, FreshNames, Macro};
 use super::{build, staging};
@@ -152,8 +153,9 @@ impl Lowerer<'_, '_> {
     }
 
     /// What a special form's name evaluates to: something that cannot be called through a variable.
-    pub fn uncallable(&self, name: &str, span: Span) -> Expr {
-        let parts = [Val::symbol(name), Val::T, Val::NIL].map(|part| build::constant(part, span));
+    pub fn uncallable(&self, special: &Special, span: Span) -> Expr {
+        let parts =
+            [Val::symbol(special.name), Val::T, Val::string(special.doc)].map(|part| build::constant(part, span));
         build::call_named("#macro", parts.into(), span)
     }
 }

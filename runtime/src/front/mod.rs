@@ -9,6 +9,7 @@
 //! | `lowerer`, `call`, `forms` | walk the forms |
 //! | `scope`, `binding`, `lookup` | blocks, variables, and what a name means where |
 //! | `function`, `methods`, `parameters` | functions, lowered when they are first mentioned |
+//! | `nature` | constants and dynamic variables |
 //! | `modules`, `files` | other files, and the names that importing them gives |
 //! | `exports` | the names that the first file shows to Rust |
 //! | `facts` | what a pass assumed wrongly, so that the next does not |
@@ -33,6 +34,7 @@ mod lowerer;
 mod macros;
 mod methods;
 mod modules;
+mod nature;
 mod parameters;
 mod patterns;
 mod scope;

@@ -172,7 +172,9 @@ impl<'a, 'files> Copier<'a, 'files> {
         match &mut expr.node {
             Node::Builtin(builtin) | Node::CallBuiltin(builtin, _) if !is_pure(builtin) => {
                 return Err(match builtin.name.strip_prefix('#') {
-                    Some("fallback" | "eval" | "macroexpand" | "include") => "needs the evaluator itself".to_owned(),
+                    Some("fallback" | "eval" | "macroexpand" | "include" | "with-bindings") => {
+                        "needs the evaluator itself".to_owned()
+                    }
                     Some(_) => "has side effects".to_owned(),
                     None => format!("uses `{}`", builtin.name),
                 });

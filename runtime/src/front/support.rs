@@ -108,13 +108,14 @@ fn rust_function(_block: &Val, _index: &Val) -> Outcome {
 }
 
 /// What a macro's variable holds, and what the name of a special form evaluates to.
-pub(super) struct Macro {
+pub(crate) struct Macro {
     /// As its definition wrote it.
     name: String,
     /// The qualifier of the module that defines it.
     pub module: Option<String>,
     /// It is defined by written text.
     pub written: bool,
+    /// A special form has its doc string here.
     function: Shared,
 }
 
@@ -127,6 +128,10 @@ impl Macro {
 
     pub fn function(&self) -> &Val {
         &self.function
+    }
+
+    pub fn doc(&self) -> Option<&str> {
+        self.function.as_str().or_else(|| Some(self.function.description()?.doc))
     }
 }
 
@@ -159,6 +164,11 @@ fn make_macro(name: &Val, written: bool, function: Val) -> Val {
 /// Whether a cell is bound to anything but a macro.
 fn holds_value(cell: &Val) -> bool {
     cell.as_cell().map(|cell| cell.get()).is_some_and(|value| value.is_bound() && value.downcast::<Macro>().is_none())
+}
+
+/// The name that a key of `with-bindings` stands for.
+pub(super) fn name_of_key(key: &Val) -> Option<Name> {
+    key.as_str().or_else(|| key.as_keyword()).or_else(|| key.as_symbol()).map(Name::new)
 }
 
 fn splice(items: &Val) -> Outcome {

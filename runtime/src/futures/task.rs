@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use super::{Waiters, locked, pool, wait_for};
 use crate::fault::{ErrorValue, Fault, Kind, Outcome};
+use crate::library::variables::Snapshot;
 use crate::limits::{self, FUTURE_STACK_BYTES};
 use crate::sandbox::{self, Call};
 use crate::value::{Shared, Val};
@@ -24,6 +25,8 @@ pub struct Task {
     call: Mutex<Vec<Shared>>,
     /// The call of an engine that started it, whose grants and limits it shares.
     origin: Mutex<Option<Arc<Call>>>,
+    /// The dynamic bindings of the thread that started it.
+    bindings: Mutex<Snapshot>,
     runner: OnceLock<ThreadId>,
     ending: OnceLock<Ending>,
     waiters: Mutex<Waiters>,
@@ -39,6 +42,7 @@ impl Task {
         Arc::new(Self {
             call,
             origin: Mutex::new(sandbox::current_call()),
+            bindings: Mutex::new(Snapshot::take()),
             runner: OnceLock::new(),
             ending: OnceLock::new(),
             waiters: Mutex::default(),
@@ -66,8 +70,10 @@ impl Task {
 
     pub fn run(self: &Arc<Self>) {
         let mut call: Vec<_> = std::mem::take(&mut *locked(&self.call)).into_iter().map(Shared::into_inner).collect();
-        let mut work =
+        let work =
             move || call.split_first_mut().map_or(Ok(Val::NIL), |(function, args)| ops::call(function.by_ref(), args));
+        let bindings = std::mem::take(&mut *locked(&self.bindings));
+        let work = move || bindings.run(work);
         let origin = locked(&self.origin).take();
         let work = move || match origin {
             Some(call) => call.run(work),

@@ -62,13 +62,21 @@ impl Builtin {
 
     /// The first line of its doc.
     pub fn summary(&self) -> &'static str {
-        self.doc.lines().next().unwrap_or_default().trim()
+        first_line(self.doc)
     }
 
     /// The lines of its doc after the first.
     pub fn examples(&self) -> impl Iterator<Item = &'static str> {
         self.doc.lines().skip(1).map(|line| line.strip_prefix(' ').unwrap_or(line))
     }
+}
+
+pub(crate) const fn first_line(doc: &str) -> &str {
+    let mut end = 0;
+    while end < doc.len() && doc.as_bytes()[end] != b'\n' {
+        end += 1;
+    }
+    doc.split_at(end).0.trim_ascii()
 }
 
 impl std::fmt::Debug for Builtin {
@@ -91,7 +99,7 @@ impl std::fmt::Debug for Builtin {
 /// ```
 ///
 /// Each gets a function in `calls` and a static in `functions`, which generated code names directly, so that an
-/// executable links only those it uses. `TABLE`, and so the docs, are linked only with the front end.
+/// executable links only those it uses. `TABLE` is linked only with the front end.
 macro_rules! builtins {
     ($(
         $(#[doc = $doc:literal])*
@@ -131,8 +139,11 @@ macro_rules! builtins {
 
         #[allow(non_upper_case_globals)]
         pub mod functions {$(
-            pub static $function: $crate::value::Code =
-                $crate::value::Code::new($name, |_, args| super::declared::$function::run(args));
+            pub static $function: $crate::value::Code = $crate::value::Code::documented(
+                $name,
+                $crate::library::first_line(concat!($($doc, "\n"),*)),
+                |_, args| super::declared::$function::run(args),
+            );
         )+}
 
         pub static TABLE: &[$crate::library::Builtin] = &[$(

@@ -13,8 +13,8 @@ pub(crate) mod text_builder;
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-pub(crate) use builtin::builtins;
 pub use builtin::{Builtin, Effect, Run};
+pub(crate) use builtin::{builtins, first_line};
 pub use convert::{Arguments, Parameter, Returned};
 use features::with_feature;
 pub use features::{missing_feature, needs_optional_crates};
@@ -52,6 +52,7 @@ macro_rules! groups {
 }
 
 pub(crate) mod arrays;
+pub(crate) mod characters;
 pub(crate) mod collections;
 pub(crate) mod combinators;
 pub(crate) mod complex;
@@ -74,13 +75,16 @@ pub(crate) mod pieces;
 pub(crate) mod printing;
 pub(crate) mod process;
 pub(crate) mod program;
+pub(crate) mod promises;
 pub(crate) mod queries;
 pub(crate) mod random;
+pub(crate) mod reflection;
 pub(crate) mod regrouping;
 pub(crate) mod sets;
 pub(crate) mod strings;
 pub(crate) mod time;
 pub(crate) mod types;
+pub(crate) mod variables;
 
 groups! {
     "Basics" => library::core,
@@ -98,12 +102,16 @@ groups! {
     "Iterators" => library::iterator,
     "Strings" => library::strings,
     "Lines and characters" => library::pieces,
+    "Classes of characters" => library::characters,
     "Regular expressions" => library::patterns,
     "Formatting" => library::format,
     "Functions" => library::combinators,
     "Types" => library::types,
     "Classes" => classes,
     "Enumerations" => library::enumerations,
+    "Identity" => library::reflection,
+    "Promises" => library::promises,
+    "Dynamic variables" => library::variables,
     "Output" => library::printing,
     "Program" => library::program,
     "Standard error and logs" => library::log,

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use super::{CALLS, Sandbox, Settings, locked};
 use crate::fault::{Fault, Kind, Outcome};
 use crate::front::late::Sites;
+use crate::library::variables::Depth;
 use crate::limits::{self, Fuel};
 use crate::value::{Val, meter};
 
@@ -92,8 +93,9 @@ impl Call {
     /// Runs work on this thread as part of the call. Once a limit has been passed it fails, whatever the work gives.
     pub fn run(self: &Arc<Self>, work: impl FnOnce() -> Outcome) -> Outcome {
         let visit = Visit::begin(self)?;
+        let bindings = Depth::here();
         let outcome = limits::review().and_then(|()| work());
-        drop(visit);
+        drop((bindings, visit));
         match (self.stop(), outcome) {
             // This one knows its place.
             (Some(_), Err(fault)) if fault.error().is_some() && !fault.is_catchable() => Err(fault),

@@ -79,11 +79,24 @@ fn refuse_two_bare_names(items: &[Form], span: Span, fix: impl Fn(&Name, &Name) 
 }
 
 fn bind(lowerer: &mut Lowerer, pair: &Pair, position: Position) -> Expr {
-    if let Some(definition) = pair.value.and_then(|value| lowerer.as_anonymous_function(value)) {
-        return lowerer.define(pair.name, pair.span, definition, position);
+    match pair.value {
+        Some(value) => bind_form(lowerer, pair.name, pair.span, value, position),
+        None => lowerer.bind(pair.name, pair.span, build::nil(pair.span), position).expr,
     }
-    let value = value_of(lowerer, pair);
-    lowerer.bind(pair.name, pair.span, value, position).expr
+}
+
+/// Binds a name to a form's value, as `set1` does.
+pub(super) fn bind_form(lowerer: &mut Lowerer, name: &Name, span: Span, form: &Form, position: Position) -> Expr {
+    if let Some(definition) = lowerer.as_anonymous_function(form) {
+        return lowerer.define(name, span, definition, position);
+    }
+    let value = lowerer.operand(form);
+    let function = super::functions::named_function_in(&value);
+    let bound = lowerer.bind(name, span, value, position);
+    if let Some((variable, function)) = bound.variable.zip(function) {
+        lowerer[variable].function.get_or_insert(function);
+    }
+    bound.expr
 }
 
 fn value_of(lowerer: &mut Lowerer, pair: &Pair) -> Expr {

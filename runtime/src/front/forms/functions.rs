@@ -3,8 +3,10 @@
 use super::{Special, Use};
 use crate::front::function::{Definition, Role};
 use crate::front::lookup::End;
-use crate::front::lowerer::{Checked, Lowerer};
+use crate::front::lowerer::{Checked, Fate, Lowerer, Position};
 use crate::front::parameters::Parameters;
+use crate::front::scope::Kind;
+use crate::ir::{Expr, FunctionId, Node};
 use crate::syntax::{Form, Name, Shape};
 use crate::value::Val;
 
@@ -21,7 +23,12 @@ pub(super) const FORMS: &[Special] = &[
         doc: "Binds a name to a macro, which takes forms and gives the form to run in place of its call.",
         lower: |lowerer, form| named(lowerer, form, Role::Macro),
     },
-    Special { name: "fn", usage: "(fn (parameters…) body…)", doc: "Makes a function.", lower: anonymous },
+    Special {
+        name: "fn",
+        usage: "(fn [name] (parameters…) body…)",
+        doc: "Makes a function. A name is bound to it in its own body only.",
+        lower: function,
+    },
     Special { name: "fn*", usage: "(fn* body…)", doc: "Makes a function of one parameter, `it`.", lower: anonymous },
     Special {
         name: "funcall",
@@ -60,6 +67,26 @@ fn definition(special: &Special, form: &Form) -> Option<Checked<Definition>> {
     };
     let (role, span) = (Role::Anonymous, form.span());
     Some(parameters.map(|parameters| Definition { role, parameters, body: body.to_vec(), span }))
+}
+
+/// A `fn` with a name is a `defun` in a block of its own.
+fn function(lowerer: &mut Lowerer, form: Use) -> Checked {
+    if !matches!(form.args, [name, parameters, ..] if name.as_symbol().is_some() && parameters.as_list().is_some()) {
+        return anonymous(lowerer, form);
+    }
+    lowerer.open_scope(Kind::Plain, form.span, Fate::Used);
+    let defined = named(lowerer, Use { position: Position::last(Fate::Used), ..form }, Role::Defun);
+    let value = lowerer.or_report(defined, form.span);
+    Ok(lowerer.close_block(value))
+}
+
+/// The function that a lowered `fn` with a name gives.
+pub(super) fn named_function_in(expr: &Expr) -> Option<FunctionId> {
+    let Node::Seq(steps) = &expr.node else { return None };
+    let [Expr { node: Node::Let(declared, value), .. }, Expr { node: Node::Get(read), .. }] = &steps[..] else {
+        return None;
+    };
+    if let Node::Lambda(function) = value.node { (declared == read).then_some(function) } else { None }
 }
 
 fn anonymous(lowerer: &mut Lowerer, form: Use) -> Checked {

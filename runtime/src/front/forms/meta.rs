@@ -7,7 +7,7 @@ use crate::front::function::{Definition, Role};
 use crate::front::lowerer::{Fate, Lowerer};
 use crate::front::parameters::Parameters;
 use crate::front::scope::ScopeId;
-use crate::ir::Expr;
+use crate::ir::{Expr, Node};
 use crate::ops::Arity;
 use crate::source::Span;
 use crate::syntax::{Form, Name, Shape};
@@ -45,12 +45,17 @@ fn evaluator_call(lowerer: &mut Lowerer, form: Use, runner: &'static str, scope:
 impl Lowerer<'_, '_> {
     /// What the name of a special form evaluates to.
     pub fn special_as_value(&mut self, special: &Special, span: Span) -> Expr {
-        if !matches!(special.name, "eval" | "macroexpand") {
-            return self.uncallable(special.name, span);
+        if !matches!(special.name, "eval" | "macroexpand" | "doc") {
+            return self.uncallable(special, span);
         }
         let parameter = Name::new("#form");
         let call = [Name::new(special.name), parameter.clone()].map(|name| Form::new(Shape::Symbol(name), span));
         let body = vec![Form::new(Shape::List(call.into()), span)];
-        self.lambda(Definition { role: Role::Anonymous, parameters: Parameters::one(parameter, span), body, span })
+        let parameters = Parameters::one(parameter, span);
+        let function = self.lambda(Definition { role: Role::Anonymous, parameters, body, span });
+        if let Node::Lambda(id) = function.node {
+            self.program.functions[id.0 as usize].doc = Some(special.doc.to_owned());
+        }
+        function
     }
 }

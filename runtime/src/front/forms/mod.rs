@@ -16,6 +16,8 @@ mod pattern;
 mod quote;
 pub(super) mod rules;
 mod rust;
+mod values;
+mod variables;
 
 use std::collections::HashMap;
 use std::sync::LazyLock;
@@ -39,8 +41,10 @@ pub struct Special {
 pub fn all() -> impl Iterator<Item = &'static Special> {
     let families = [
         binding::FORMS,
+        variables::FORMS,
         functions::FORMS,
         classes::FORMS,
+        values::FORMS,
         control::FORMS,
         matching::FORMS,
         loops::FORMS,

@@ -10,9 +10,11 @@ use crate::front::build;
 use crate::front::fallback::Way;
 use crate::front::lookup::{End, Meaning};
 use crate::front::lowerer::{Fate, Lowerer, Position};
+use crate::front::nature::Nature;
 use crate::front::scope::{Kind, ScopeId};
 use crate::front::support::Macro;
 use crate::ir::{Expr, Home, LabelId, Node, VarId};
+use crate::library::variables::Indirect;
 use crate::source::Span;
 use crate::syntax::{Form, FormId, Name};
 use crate::value::Val;
@@ -60,11 +62,15 @@ pub(super) enum Held {
     Nothing,
     Value,
     Macro { written: bool },
+    Indirect { is_constant: bool },
 }
 
 impl Held {
     fn by(frame: &Frame, name: &Name) -> Self {
         let Some(value) = frame.value(name) else { return Self::Nothing };
+        if let Some(&Indirect { is_constant, .. }) = value.downcast() {
+            return Self::Indirect { is_constant };
+        }
         Macro::named(&value, name.as_str()).map_or(Self::Value, |found| Self::Macro { written: found.written })
     }
 }
@@ -203,8 +209,15 @@ impl Lowerer<'_, '_> {
     pub(in crate::front) fn attach_external(&mut self, variable: VarId, frame: usize) {
         let name = self[variable].name.clone();
         let held = Held::by(&self.context().frames[frame], &name);
+        let nature = match held {
+            Held::Indirect { is_constant: true } => Nature::RunningConstant { is_indirect: true },
+            Held::Indirect { is_constant: false } => Nature::Dynamic,
+            _ if self.context().frames[frame].has_constant(&name) => Nature::RunningConstant { is_indirect: false },
+            _ => Nature::Ordinary,
+        };
         self.make_external(variable, External::Variable { frame, name, held });
         let binding = &mut self[variable];
+        binding.nature = nature;
         binding.declaration = Declaration::Elsewhere;
         binding.state = if held == Held::Nothing { State::Maybe } else { State::Settled };
         binding.is_macro = matches!(held, Held::Macro { .. });

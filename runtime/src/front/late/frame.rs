@@ -21,6 +21,8 @@ pub(in crate::front) struct FrameInfo {
     pub prefix: Option<Name>,
     /// How many frames further out it is.
     pub home: Option<usize>,
+    /// The names that its own text defines with `defconst`.
+    pub constants: Vec<Name>,
 }
 
 impl FrameInfo {
@@ -34,11 +36,12 @@ impl FrameInfo {
             name(&self.name),
             name(&self.prefix),
             self.home.map(|distance| Val::int(distance as i64)).unwrap_or_default(),
+            Val::vector(self.constants.iter().map(Name::to_val)),
         ])
     }
 
     fn decode(encoded: &Val) -> Option<Self> {
-        let [kind, open, written, is_tail, name, prefix, home] = encoded.as_vector()? else { return None };
+        let [kind, open, written, is_tail, name, prefix, home, constants] = encoded.as_vector()? else { return None };
         Some(Self {
             kind: Kind::ALL.into_iter().find(|&known| Some(known as i64) == kind.as_int())?,
             open: open.is_true(),
@@ -47,6 +50,7 @@ impl FrameInfo {
             name: Name::of(name),
             prefix: Name::of(prefix),
             home: home.as_int().map(|distance| distance as usize),
+            constants: constants.as_vector()?.iter().filter_map(Name::of).collect(),
         })
     }
 }
@@ -67,6 +71,11 @@ impl Frame {
 
     pub fn info(&self) -> Option<FrameInfo> {
         FrameInfo::decode(self.part(1)?)
+    }
+
+    pub fn has_constant(&self, name: &Name) -> bool {
+        let constants = self.part(1).and_then(|info| info.as_vector()?.last()?.as_vector());
+        constants.unwrap_or_default().iter().any(|constant| constant.as_symbol() == Some(name.as_str()))
     }
 
     pub fn cell(&self, name: &Name) -> Option<Val> {

@@ -21,7 +21,7 @@ pub(crate) use top_level::TopLevel;
 
 use super::files::{Disk, Texts};
 use super::modules::{Interface, Renaming};
-use super::support::{FreshNames, Macro};
+use super::support::{FreshNames, Macro, name_of_key};
 use super::{build, macros, settle};
 use crate::diagnostic::Severity;
 use crate::eval::Prepared;
@@ -37,6 +37,7 @@ use crate::value::meter::Charge;
 builtins! {
     "#fallback" => fall_back(site frame sources head function) Spawns -> ANY;
     "#include" => include_file(site frame sources path function) Spawns -> ANY;
+    "#with-bindings" => bind_from_map(site frame sources map function) Spawns -> ANY;
     "#import" => keep_imports(frame entries) Io -> ANY;
     "#eval" => evaluate(site frame sources form) Spawns -> ANY;
     "#macroexpand" => macroexpand(site frame sources form) Spawns -> ANY;
@@ -106,6 +107,27 @@ fn include_file(site: &Val, frame: &Val, sources: &Val, path: &Val, function: &V
     // The file may have changed.
     visit.memory.last.take();
     visit.run(&Form::new(Shape::List(items.collect()), call.span()), Task::Call)
+}
+
+/// Runs the site's `with-bindings` again, with the map written out.
+fn bind_from_map(site: &Val, frame: &Val, sources: &Val, map: &Val, function: &Val) -> Outcome {
+    let entries = map.as_map().ok_or_else(|| Fault::expected("with-bindings", "a map", map))?.entries();
+    if let Some((key, _)) = entries.iter().find(|(key, _)| name_of_key(key).is_none()) {
+        return Err(Fault::expected("with-bindings", "a string, a symbol or a keyword for each key", key));
+    }
+    crate::limits::afford(entries.len() * 2 * syntax::FORM_BYTES)?;
+    crate::limits::spend(entries.len())?;
+    let visit = Visit::new(site, frame, sources, function)?;
+    let call = &visit.memory.site.form;
+    let atoms = entries.into_iter().flat_map(|(key, value)| [key, value]);
+    let written = Shape::Map(atoms.map(|atom| Form::new(Shape::Atom(atom), call.span())).collect());
+    let mut items = call.items().to_vec();
+    if let Some(operand) = items.get_mut(1) {
+        *operand = Form::new(written, call.span());
+    }
+    // The code holds the map's values, so it is not kept.
+    let code = visit.lower(&Form::new(Shape::List(items), call.span()), Task::Call);
+    run_with(&code, &visit.frames, function)
 }
 
 fn keep_imports(frame: &Val, entries: &Val) -> Outcome {

@@ -7,7 +7,8 @@ use super::{prepare, run_with};
 use crate::fault::Outcome;
 use crate::front::files::{Disk, Texts};
 use crate::front::scope::Kind;
-use crate::front::support::Macro;
+use crate::library::reflection::doc_text;
+use crate::library::variables::{Indirect, read_through};
 use crate::source::{Source, Span};
 use crate::syntax::{Form, Name, Shape};
 use crate::value::{Shared, Val};
@@ -24,6 +25,7 @@ impl Default for TopLevel {
             name: None,
             prefix: None,
             home: None,
+            constants: Vec::new(),
         };
         let [cells, imports] = [(); 2].map(|()| Val::map_of_items([]).unwrap_or_default());
         Self(Shared::new(Val::vector([Val::NIL, info.encode(), cells, Val::NIL, imports])))
@@ -59,7 +61,7 @@ impl TopLevel {
 
     pub fn get(&self, name: &str) -> Option<Val> {
         let (frame, name) = (self.frame(), Name::new(name));
-        frame.value(&name).or_else(|| frame.value(&frame.imported(&name)?))
+        frame.value(&name).or_else(|| frame.value(&frame.imported(&name)?)).map(|contents| read_through(&contents))
     }
 
     /// Binds a name, and makes the namespaces that it is in.
@@ -68,7 +70,10 @@ impl TopLevel {
         for (name, value) in qualifiers.chain([(name, value)]) {
             // It fails only inside another engine's call that a limit has just stopped.
             if let Some(cell) = self.frame().cell_or_new(&Name::new(name)).ok().as_ref().and_then(Val::as_cell) {
-                cell.set(value);
+                match cell.get().downcast::<Indirect>() {
+                    Some(variable) => variable.set_root(value),
+                    None => cell.set(value),
+                }
             }
         }
     }
@@ -84,8 +89,6 @@ impl TopLevel {
 
     /// The doc string of a function or a macro.
     pub fn doc(&self, name: &str) -> Option<String> {
-        let value = self.get(name)?;
-        let function = Macro::named(&value, name).map_or(&value, Macro::function);
-        Some(function.description()?.doc.to_owned()).filter(|doc| !doc.is_empty())
+        doc_text(&self.get(name)?).map(str::to_owned)
     }
 }
