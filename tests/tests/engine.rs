@@ -428,3 +428,8 @@ fn constants_and_dynamic_variables_last_from_text_to_text() {
     engine.max_steps(10_000);
     check(&mut engine, &[("(binding ((level 0)) (loop T))", "!limit"), ("level", "6")]);
 }
+
+#[test]
+fn a_function_may_call_one_further_down_that_is_named_like_a_special_form() {
+    check(&mut Engine::new(), &[("(defun first () (delay 1)) (defun delay (n) (+ n 1)) (first)", "2")]);
+}

@@ -80,6 +80,7 @@ impl Lowerer<'_, '_> {
             _ if !search.could_gain => return meaning,
             _ if !self.is_built_in_or_macro(&meaning) => Gains::All,
             End::Builtin(_) if self.late.is_some() => Gains::Unwritten,
+            End::Special(_) if self.is_defined_by_this_text(name) => Gains::Unwritten,
             _ => return meaning,
         };
         let end = self.search(name, self.here.scope, &mut search);

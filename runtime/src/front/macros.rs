@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::forms::rules;
-use super::forms::Special;
+use super::forms::{Special, rules};
 use super::lowerer::{CallSite, Lowerer, Position};
 use super::support::{self, FreshNames, Macro};
 use super::{build, staging};
