@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use crate::grammar::{BODIES, CONTROL, Kind};
+use crate::grammar::{BODIES, CLASSES, CONTROL, Kind};
 
 /// Stands for a prefix that is different in each program of a batch.
 pub const OWN: &str = "§";
@@ -50,20 +50,27 @@ struct Scope {
     can_break: bool,
     /// A closure calls no variable and no function, since it could then reach itself.
     in_closure: bool,
+    /// Nor does a method call a method.
+    in_method: bool,
 }
 
 pub struct Generator {
     rng: Rng,
     names: usize,
+    has_objects: bool,
     functions: Vec<Function>,
     /// The function being written.
     current: Option<Function>,
 }
 
 /// The top-level forms of a program. Each of them catches its own errors.
-pub fn program(seed: u64) -> Vec<Tree> {
-    let mut generator = Generator { rng: Rng::with_seed(seed), names: 0, functions: Vec::new(), current: None };
+pub fn program(seed: u64, has_objects: bool) -> Vec<Tree> {
+    let mut generator =
+        Generator { rng: Rng::with_seed(seed), names: 0, has_objects, functions: Vec::new(), current: None };
     let (mut scope, mut forms) = (Scope::default(), Vec::new());
+    for class in CLASSES.lines().filter(|_| has_objects) {
+        forms.extend(generator.fill(class, Kind::Effect, &scope));
+    }
     for _ in 0..generator.rng.usize(2..6) {
         let (kind, name) = (generator.kind(), generator.name("g"));
         forms.push(Tree::literal(Kind::Effect, &format!("(set1 {name} {})", generator.literal(kind).text())));
@@ -93,7 +100,8 @@ impl Generator {
 
     /// Integers come up most, as most of what the optimiser proves is about them.
     fn kind(&mut self) -> Kind {
-        if self.rng.u8(..4) == 0 { Kind::Int } else { Kind::OF_VALUES[self.rng.usize(..Kind::OF_VALUES.len())] }
+        let kind = Kind::OF_VALUES[self.rng.usize(..Kind::OF_VALUES.len())];
+        if self.rng.u8(..4) == 0 || kind.is_object() && !self.has_objects { Kind::Int } else { kind }
     }
 
     fn name(&mut self, stem: &str) -> String {
@@ -168,6 +176,9 @@ impl Generator {
     /// `None` if the scope lacks something that the template needs.
     fn fill(&mut self, template: &str, kind: Kind, scope: &Scope) -> Option<Tree> {
         let kind_named = |name: &str| if name == "same" { Some(kind) } else { Kind::named(name) };
+        if (scope.in_method || !self.has_objects) && (template.contains("instance") || template.contains("operand")) {
+            return None;
+        }
         let mut pieces = template.split('$');
         let mut parts = vec![Part::Text(pieces.next()?.to_owned())];
         let (mut scope, mut widened) = (scope.clone(), scope.clone());
@@ -183,6 +194,10 @@ impl Generator {
                     scope.loops += 1;
                     (scope.can_break, scope.in_closure) = (hole == "loop", scope.in_closure || hole == "fn");
                     (scope.loops <= 3).then(String::new)?
+                }
+                ("method", _) => {
+                    (scope.in_closure, scope.in_method, scope.loops) = (true, true, 2);
+                    String::new()
                 }
                 ("in-loop", _) => scope.can_break.then(String::new)?,
                 ("label", _) => self.pick(&scope.labels)?,

@@ -7,6 +7,7 @@
 //! | `$+int` | a new variable, which the holes after `$;` can see; `$+secret` they cannot |
 //! | `$1`, `$2` | the template's first or second new variable again |
 //! | `$loop`, `$fn` | from here on the holes are in a loop, or in a closure |
+//! | `$method` | from here on the holes are in a method |
 //! | `$+label`, `$label` | a new block's name, and that of an enclosing block |
 //! | `$in-loop` | nothing, but the template is for loops only |
 //! | `$call` | a call of an earlier function |
@@ -27,18 +28,29 @@ pub enum Kind {
     Rows,
     Map,
     Closure,
+    Instance,
+    /// Whatever arithmetic takes: a real or complex number, or an instance.
+    Operand,
     Any,
     Effect,
 }
 
 impl Kind {
-    pub const OF_VALUES: [Self; 14] = {
+    pub const OF_VALUES: [Self; 16] = {
         use Kind::*;
-        [Int, Index, Double, Number, Flag, Text, Vector, List, Ints, Doubles, Rows, Map, Closure, Any]
+        [
+            Int, Index, Double, Number, Flag, Text, Vector, List, Ints, Doubles, Rows, Map, Closure, Instance, Operand,
+            Any,
+        ]
     };
 
     pub fn named(name: &str) -> Option<Self> {
         Self::OF_VALUES.into_iter().chain([Self::Effect]).find(|kind| format!("{kind:?}").eq_ignore_ascii_case(name))
+    }
+
+    /// One class or complex number changes how all of a batch's arithmetic is compiled, so only some batches have them.
+    pub fn is_object(self) -> bool {
+        matches!(self, Self::Instance | Self::Operand)
     }
 
     /// Expressions without holes, separated by bars.
@@ -62,6 +74,8 @@ impl Kind {
             Self::Rows => "(array [1] (range 18) [])|(array/make 3 (range 17))",
             Self::Map => "{:a 1 :b 2}|{:a 0 :b 5 :c 6}|{:b 1 :a 2}",
             Self::Closure => "1+|abs|(fn (x) x)|(fn* (* it 2))|(fn (x &optional (y 2)) (- x y))",
+            Self::Instance => "(§base 1)|(§child 2)|(§other)|(§child unknown)",
+            Self::Operand => "2|0.5|(math/complex 1 2)|(math/complex 2 0)|(§base 3)|(§child 4)|(hash-set 1)",
             Self::Any => "NIL|:a|:length|'a-long-symbol|(array T F)|{}",
             Self::Effect => "NIL",
         };
@@ -88,6 +102,8 @@ impl Kind {
             Self::Closure => {
                 "(fn ($+int) $; $fn $int)\n(fn ($+int) $; $fn $effect $int)\n(fn ($+number) $; $fn $number)"
             }
+            Self::Instance => INSTANCE,
+            Self::Operand => OPERAND,
             Self::Any => {
                 "$int\n$double\n$text\n$vector\n$list\n$flag\n$map\n$ints\n$doubles\n$rows\n(if $flag $int)\n[$vector $text]"
             }
@@ -115,6 +131,10 @@ pub const CONTROL: &str = "\
 (progn (if $flag (set1 $!same $same)) $same)
 ((fn ($+same) $; $fn $same) $same)
 (twice $same)
+(match $any ([_ &rest $+secret] (println $1) $same) ((_ _ _) $same) ({:a 1} :when $flag $same) (_ $same))
+(match (+ $vector [1 2]) ([0 &rest _] :when $flag $same) ([$+int $+int &rest _] $; $same))
+(dlet {:a $+int} $map $; $same)
+(let (($+instance $instance) ($+operand $operand)) $; $effect $same)
 $call
 $call";
 
@@ -162,6 +182,10 @@ const INT: &str = "\
 ($map :b $int)
 (map/get $map :c $int)
 ($closure $int)
+($instance :a)
+($instance :b)
+($instance :b $int)
+($instance :m $int)
 ($vector :reduce (fn ($+int $+int) $; $fn $int) $int)
 (if (< $!int $int) $int $index)
 $index";
@@ -184,6 +208,7 @@ const DOUBLE: &str = "\
 (- $double)
 (abs $double)
 (as-double $number)
+(math/re $operand)
 (math/sqrt $number)
 (math/sin $double)
 ($doubles $index)
@@ -213,6 +238,9 @@ const FLAG: &str = "\
 (!= $!int 0)
 (= $number $number)
 (= $any $any)
+(= $operand $index)
+(= [$instance] [$instance])
+(<= $instance $instance)
 (= ($text $index) ($text $index))
 (< $text $text)
 (and $flag $flag)
@@ -245,6 +273,35 @@ const VECTOR: &str = "\
 (range $index $index)
 ($rows $index)
 (as-vector $list)";
+
+const INSTANCE: &str = "\
+(§base $int)
+(§child $index)
+([$instance $instance (§other)] $index)
+(([$instance $instance] :sort) 0)
+((class-of $instance) $int)
+(apply* §child [$int])
+(+ $instance $number)";
+
+const OPERAND: &str = "\
+$number
+$instance
+(+ $operand $operand)
+(* $operand $double)
+(- $double $operand)
+(/ $operand 2 $operand)
+(- $operand)
+(1+ $operand)
+(abs $operand)
+(math/sqrt $operand)";
+
+/// The methods that the library calls have effects, so that a call too many or too few shows.
+pub const CLASSES: &str = "\
+(defclass §base () (set1 a 1) (set1 v [1]) (defun init (n) (self :b n)) (defun m ($+int) $; $method $effect $int) \
+(defun + (n) (§base (self :a n))) (defun * (n) (self :b)) (defun < (other) (< (self :a (1+ (self :a))) (other :b))) \
+(defun = (other) (other :a 0.5) (= (self :b) (other :b))) (defun as-string () (as-string (self :a (1+ (self :a))))))
+(defclass §child (§base) (set1 a 2) (defun m ($+int) $; $method (self :a $int) (super :m $int)))
+(defclass §other () (set1 b 5) (set1 a 6) (set1 v []) (defun m (n &optional (more 1)) (self :b (+ n more))))";
 
 const LIST: &str = "\
 (cons $int $list)
@@ -280,6 +337,14 @@ const EFFECT: &str = "\
 ($!map :a (+ ($= :a) $int))
 ($map $index $number)
 (map/remove $map :a)
+($instance :a $number)
+($instance :m $index)
+($!instance :v (($= :v) :append $int))
+($instance :extra $any)
+(println $operand (repr $instance))
+(set* ($!operand (+ $= $operand)))
+(let (($+ints $ints)) $; (do-times 3 $+index $; $loop ($1 :set! $2 $index) $effect (println ($1 $index))))
+(let (($+doubles $doubles)) $; (do-times 3 $+index $; $loop ($1 :set! $2 (* 0.5 ($1 $index))) $effect))
 (when $flag $effect $effect)
 (if $flag (throw :oops \"thrown\" $any))
 (if $flag (return $index))

@@ -15,6 +15,8 @@ use semblance_tests::{Scratch, finish, semblance};
 
 /// How many programs share one run of rustc.
 const BATCH: u64 = 40;
+/// With more, inference would give up following the classes.
+const BATCH_WITH_CLASSES: usize = 10;
 const SEPARATOR: &str = "=== next program\n";
 const PRELUDE: &str = "\
 (set1 unknown (+ 1 (length sys/args)))
@@ -133,12 +135,15 @@ fn generated_programs_agree() {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("a number"));
     let (first, count) = (setting("SEED").unwrap_or(0), setting("PROGRAMS").unwrap_or(4 * BATCH));
     for start in (first..first + count).step_by(BATCH as usize) {
-        let programs: Vec<Vec<Tree>> = (start..(start + BATCH).min(first + count)).map(generate::program).collect();
-        let setting = Setting::of_batch(start / BATCH);
-        if let Some((index, how)) = first_difference(&programs, setting) {
-            println!("the program of seed {} differs; shrinking it\n{how}", start + index as u64);
-            let (program, how) = shrink(programs[index].clone(), how, setting);
-            panic!("{}\n{how}", source(&[program], setting));
+        let (setting, has_objects) = (Setting::of_batch(start / BATCH), (start / BATCH) % 3 == 1);
+        let seeds: Vec<u64> = (start..(start + BATCH).min(first + count)).collect();
+        for seeds in seeds.chunks(if has_objects { BATCH_WITH_CLASSES } else { seeds.len() }) {
+            let programs: Vec<Vec<Tree>> = seeds.iter().map(|&seed| generate::program(seed, has_objects)).collect();
+            if let Some((index, how)) = first_difference(&programs, setting) {
+                println!("the program of seed {} differs; shrinking it\n{how}", seeds[index]);
+                let (program, how) = shrink(programs[index].clone(), how, setting);
+                panic!("{}\n{how}", source(&[program], setting));
+            }
         }
     }
     println!("{count} programs agree");
