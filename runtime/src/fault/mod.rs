@@ -104,7 +104,7 @@ impl Fault {
     #[cold]
     #[inline(never)]
     pub fn expected(who: &str, expected: &str, found: &Val) -> Self {
-        let advice = if found.as_stream().is_some() { "; `as-vector` collects the items of a stream" } else { "" };
+        let advice = if found.as_stream().is_some() { "; `as-vector` collects its items" } else { "" };
         Self::new(Kind::Type, format!("`{who}` expects {expected}, found {}{advice}", found.described()))
     }
 
