@@ -134,6 +134,7 @@ fn classes_and_enumerations_must_be_well_formed() {
         ("(defclass a () (defun m (self) 1))", "2:26"),
         ("(defclass a () (defun m () (super :m)))", "2:28"),
         ("(super :m)", "2:1"),
+        ("(defclass a (defun m () 1))", "2:1"),
         ("(defenum e a a)", "2:14"),
         ("(defenum e all)", "2:12"),
         ("(defenum e 1)", "2:12"),

@@ -23,7 +23,9 @@ fn is_exact_as_double(fact: &Fact) -> bool {
 fn is_judged_by_word(facts: &Facts, expr: &Expr, fact: &Fact, other: &Fact) -> bool {
     let is_small = fact.ints().is_some_and(|range| range.is_small());
     let is_atom = matches!(&expr.node, Node::Const(value) if Val::is_atom(value));
-    is_atom || fact.is(IDENTITIES) || is_small && !other.may_be(Types::DOUBLE) && !facts.overloads.may_be_complex(other)
+    is_atom
+        || fact.is(IDENTITIES)
+        || is_small && !other.may_be(Types::DOUBLE) && !facts.overloads.may_equal_a_number(other)
 }
 
 impl<'p> Emitter<'_, 'p> {

@@ -164,9 +164,9 @@ impl<'p> Inference<'p> {
         self.call_methods(instances, AS_STRING, &[], true);
         if self.compares_instances() {
             self.facts.store.grow(self.every_instance, instances);
-            let others = [self.facts.store.read(self.every_instance)];
-            self.call_methods(instances, EQUAL, &others, true);
-            self.call_methods(instances, LESS, &others, true);
+            let others = self.facts.store.read(self.every_instance);
+            self.call_methods(instances, EQUAL, &[others.clone().join(&Fact::of(Types::NUMBER))], true);
+            self.call_methods(instances, LESS, &[others], true);
         }
     }
 

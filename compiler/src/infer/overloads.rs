@@ -58,6 +58,10 @@ impl Overloads {
         (self.is_open || self.has_complex) && value.untracked.overlaps(Types::OBJECT)
     }
 
+    pub fn may_equal_a_number(&self, object: &Fact) -> bool {
+        self.may_be_complex(object) || object.may_be(Types::OBJECT) && self.may_be_method(EQUAL)
+    }
+
     /// Whether an operator may take an operand for something other than a real number or a collection, and succeed
     /// with a real number as its other operand.
     pub fn may_apply(&self, operator: &str, left: &Fact, right: &Fact) -> bool {

@@ -2,7 +2,8 @@
 
 use super::layout::{Declared, FIRST_FIELD, Layout, Member, Outline};
 use crate::fault::{Fault, Kind, Outcome};
-use crate::ops::{self, Arity};
+use crate::ops::Arity;
+use crate::stack;
 use crate::value::{Keyword, Ref, Slots, Val};
 
 const FIRST_MEMBER: usize = 3;
@@ -43,7 +44,9 @@ impl<'a> Entry<'a> {
         if !arity.accepts(count) {
             return Err(arity.mismatch(self.0[1].description().unwrap_or_default().name, count));
         }
-        ops::call(self.function(), args)
+        // Not `ops::call`, which would link the whole library into every program that prints.
+        stack::check()?;
+        (self.0[1].as_code().ok_or_else(|| Fault::not_callable(&self.0[1]))?.entry)(self.function(), args)
     }
 }
 

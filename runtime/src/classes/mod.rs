@@ -124,7 +124,8 @@ fn send_without_slot(this: Ref, instance: &Slots, args: &[Val]) -> Outcome {
             if instance.get(EXTRAS).is_none() {
                 instance.set_if(EXTRAS, Val::empty_map(), |old| !old.is_bound());
             }
-            crate::ops::call(instance.get(EXTRAS).unwrap_or_default().by_ref(), &mut [key.clone(), value.clone()])
+            let extras = instance.get(EXTRAS).unwrap_or_default();
+            extras.as_map().map_or(Ok(()), |extras| extras.insert(key, value.clone())).map(|()| value.clone())
         }
         [key, ..] if key.is_keyword() => {
             Err(Fault::new(Kind::Value, format!("this {} has no method {}", class_name(this), key.brief())))

@@ -33,6 +33,10 @@ impl EnumMember {
         Arc::ptr_eq(&left.family, &right.family).then(|| left.ordinal.cmp(&right.ordinal))
     }
 
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
     pub fn family(&self) -> &str {
         &self.family
     }

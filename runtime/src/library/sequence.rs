@@ -1,6 +1,7 @@
 //! Reading and building lists, vectors and arrays alike.
 
 use super::Parameter;
+use super::sets::Set;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::limits;
 use crate::value::{ListBuilder, ListItems, Ref, Text, Val, VectorBuilder};
@@ -68,6 +69,13 @@ impl Sequence {
         Some(Self { shape, items: value.as_array().map_or_else(|| value.clone(), |array| array.snapshot()) })
     }
 
+    /// Also takes a set, as a vector.
+    #[inline]
+    pub fn of_members(value: &Val) -> Option<Self> {
+        Self::of(value)
+            .or_else(|| Some(Self { shape: Shape::Vector, items: Val::vector(value.downcast::<Set>()?.members()) }))
+    }
+
     #[inline]
     pub fn receiver(operation: &str, receiver: &Val) -> Outcome<Self> {
         Self::of(receiver).ok_or_else(|| unsupported(operation, receiver))
@@ -98,7 +106,7 @@ impl Parameter<'_> for Sequence {
 
     #[inline]
     fn from_argument(value: &Val) -> Option<Self> {
-        Self::of(value)
+        Self::of_members(value)
     }
 }
 

@@ -3,6 +3,7 @@
 use super::{builtins, stream};
 use crate::fault::{Fault, Outcome};
 use crate::limits;
+use crate::ops::arith::objects::Operator;
 use crate::ops::{Arity, Stream, Walk};
 use crate::value::{Map, Object, Shared, Val};
 
@@ -44,18 +45,6 @@ impl Set {
         limits::spend(self.map().len() + other.map().len()).map(|()| other)
     }
 
-    pub fn union(&self, other: &Val) -> Outcome {
-        Self::of(self.members().chain(self.operand("+", other)?.members()))
-    }
-
-    pub fn difference(&self, other: &Val) -> Outcome {
-        self.those_in(self.operand("-", other)?, false)
-    }
-
-    pub fn intersection(&self, other: &Val) -> Outcome {
-        self.those_in(self.operand("*", other)?, true)
-    }
-
     fn those_in(&self, other: &Self, is_wanted: bool) -> Outcome {
         let mut kept = Vec::new();
         for member in self.members() {
@@ -76,6 +65,16 @@ impl Object for Set {
 
     fn as_stream(&self) -> Option<&dyn Stream> {
         Some(self)
+    }
+
+    fn operate(&self, operator: Operator, right: &Val) -> Option<Outcome> {
+        let other = self.operand(operator.name(), right);
+        Some(match operator {
+            Operator::Add => other.and_then(|other| Self::of(self.members().chain(other.members()))),
+            Operator::Subtract => other.and_then(|other| self.those_in(other, false)),
+            Operator::Multiply => other.and_then(|other| self.those_in(other, true)),
+            Operator::Divide => return None,
+        })
     }
 
     fn call(&self, this: &Val, args: &mut [Val]) -> Outcome {

@@ -29,9 +29,9 @@ pub enum Kind {
     DoubleArray,
     /// An array of booleans, a byte each.
     FlagArray,
-    Instance,
-    Class,
     Text,
+    Class,
+    Instance,
     Object,
     Double,
     Wide,

@@ -95,7 +95,9 @@ fn compare_outsides(left: Ref, right: Ref) -> Comparison {
         (Some(kind @ (Kind::Pair | Kind::Vector | Kind::Map | Kind::Array)), Some(other)) if kind == other => {
             Comparison::Contents(kind)
         }
-        (Some(Kind::Instance), Some(Kind::Instance)) if classes::has_method(&left, EQUAL) => {
+        (Some(Kind::Instance), other)
+            if (other == Some(Kind::Instance) || right.is_number()) && classes::has_method(&left, EQUAL) =>
+        {
             Comparison::Contents(Kind::Instance)
         }
         _ => Comparison::Decided(false),

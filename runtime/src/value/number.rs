@@ -212,10 +212,10 @@ impl Val {
         self.is_word_double() || self.kind() == Some(Kind::Double)
     }
 
-    /// Whether it might equal a small integer without being one: a double, or a complex number.
+    /// Whether it might equal a small integer without being one: a double, a complex number or an instance.
     #[inline(always)]
     pub fn may_equal_an_integer(&self) -> bool {
-        self.is_word_double() || matches!(self.kind(), Some(Kind::Double | Kind::Object))
+        self.is_word_double() || matches!(self.kind(), Some(Kind::Instance | Kind::Object | Kind::Double))
     }
 
     #[inline(always)]

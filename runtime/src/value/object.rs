@@ -9,6 +9,7 @@ use super::{Ref, Val};
 use crate::classes;
 use crate::fault::{Fault, Outcome};
 use crate::ops::Stream;
+use crate::ops::arith::objects::Operator;
 
 /// An opaque value. It holds other values as [`super::Shared`].
 pub trait Object: Any + Send + Sync {
@@ -31,6 +32,11 @@ pub trait Object: Any + Send + Sync {
 
     /// Itself, if `do-list` can walk it.
     fn as_stream(&self) -> Option<&dyn Stream> {
+        None
+    }
+
+    /// Answers `(operator this right)`, if it has that operator.
+    fn operate(&self, _operator: Operator, _right: &Val) -> Option<Outcome> {
         None
     }
 

@@ -90,6 +90,9 @@ fn define_class(lowerer: &mut Lowerer, form: Use) -> Checked {
     let [written, parents, body @ ..] = form.args else { return Err(form.needs("a name and a list for its parent")) };
     let (name, span) = (form.name(written)?, form.span);
     let parent = match parents.as_list().ok_or_else(|| form.expected("`()` or `(parent)`", parents))? {
+        _ if parents.starts_with("defun") || parents.starts_with("set1") => {
+            return Err(form.needs("`()` or `(parent)` before its members"));
+        }
         [_, extra, ..] => return Err(form.error(extra.span(), "a class has at most one parent".to_owned())),
         parents => parents.first(),
     };

@@ -2,6 +2,7 @@
 
 use super::trail::{Problem, Traced, descend};
 use crate::fault::{Kind, Outcome};
+use crate::library::enumerations::EnumMember;
 use crate::library::options::Options;
 use crate::library::sequence::Sequence;
 use crate::library::text_builder::TextBuilder;
@@ -37,9 +38,10 @@ impl Writer {
                 writer.key(&key)?;
                 writer.value(&item).map_err(|problem| problem.within(key))
             })?,
+            _ if let Some(member) = value.downcast::<EnumMember>() => self.string(member.name())?,
             _ => {
                 let unfit = || Problem::new(Kind::Type, format!("JSON has nothing like {}", value.described()));
-                let items = Sequence::of(value).ok_or_else(unfit)?;
+                let items = Sequence::of_members(value).ok_or_else(unfit)?;
                 self.collection(value, ["[", "]"], items.iter().zip(0..), |writer, (item, index)| {
                     writer.value(item).map_err(|problem| problem.within(Val::small(index)))
                 })?;
@@ -90,6 +92,7 @@ impl Writer {
                 self.text.display(key)?;
                 self.text.push("\"")?;
             }
+            _ if let Some(member) = key.downcast::<EnumMember>() => self.string(member.name())?,
             _ => return Err(Problem::new(Kind::Type, format!("{} cannot be a key", key.described()))),
         }
         Ok(self.text.push(if self.is_pretty { ": " } else { ":" })?)

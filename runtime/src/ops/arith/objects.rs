@@ -37,13 +37,8 @@ impl Operator {
         if left.by_ref().as_instance().is_some() {
             return Some(self.of_instance(left, &mut [right.clone()]));
         }
-        if let Some(set) = left.downcast::<Set>() {
-            return match self {
-                Self::Add => Some(set.union(right)),
-                Self::Subtract => Some(set.difference(right)),
-                Self::Multiply => Some(set.intersection(right)),
-                Self::Divide => None,
-            };
+        if let Some(result) = left.as_object().and_then(|object| object.operate(self, right)) {
+            return Some(result);
         }
         (Complex::is(left) || left.is_number() && Complex::is(right)).then(|| {
             let (left, right) = (Complex::of(self.name(), left)?, Complex::of(self.name(), right)?);
