@@ -64,6 +64,15 @@ pub enum Command {
         /// The script
         file: PathBuf,
     },
+    /// Lay out source files in the one style
+    Fmt {
+        /// Files, or folders to search for .smbl files; `-` formats standard input to standard output
+        #[arg(value_name = "PATH", default_value = ".")]
+        paths: Vec<PathBuf>,
+        /// Write nothing, and fail if a file is not formatted
+        #[arg(long)]
+        check: bool,
+    },
     /// Print a script after macro expansion
     Expand {
         /// The script

@@ -7,6 +7,7 @@ mod emit;
 mod evaluate;
 mod failure;
 mod files;
+mod format;
 mod native;
 mod run;
 mod script;
@@ -49,6 +50,7 @@ fn carry_out(Arguments { command, folders }: Arguments) -> Result<ExitCode> {
         Command::Build(arguments) => build::build(&arguments, &folders)?,
         Command::Emit { file, folder } => emit::emit(&read(&file)?, folder.as_deref())?,
         Command::Check { file } => on_large_stack(|| check(&read(&file)?))?,
+        Command::Fmt { paths, check } => format::run(&paths, check)?,
         Command::Expand { file } => on_large_stack(|| expand(&read(&file)?))?,
     }
     Ok(ExitCode::SUCCESS)

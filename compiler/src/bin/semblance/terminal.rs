@@ -12,8 +12,12 @@ use crate::failure::{Problem, Result};
 
 /// Writes a command's result. A reader that has gone away is not an error.
 pub fn print(text: &str) -> Result {
+    print_bytes(text.as_bytes())
+}
+
+pub fn print_bytes(bytes: &[u8]) -> Result {
     let mut stdout = io::stdout().lock();
-    match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+    match stdout.write_all(bytes).and_then(|()| stdout.flush()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
             Err(Problem::new("io", format!("cannot write to standard output: {error}")).into())
         }
