@@ -4,11 +4,12 @@ use std::io::Write;
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
-use crate::fault::{Fault, Outcome};
+use crate::fault::{Fault, Kind, Outcome};
 use crate::{output, stack, unwind};
 
 static ARGUMENTS: OnceLock<Vec<String>> = OnceLock::new();
 static AT_END: OnceLock<fn()> = OnceLock::new();
+static AFTER_TOP_LEVEL: OnceLock<fn(Outcome) -> Outcome> = OnceLock::new();
 
 /// The arguments of the script, without its name. A Rust host has none.
 pub fn arguments() -> &'static [String] {
@@ -18,6 +19,27 @@ pub fn arguments() -> &'static [String] {
 /// Sets the one thing to do after the top level has ended normally, which is to wait for futures.
 pub fn at_end(action: fn()) {
     AT_END.get_or_init(|| action);
+}
+
+/// Has tests run once the top level has ended, however it ends.
+pub(crate) fn after_top_level(run_tests: fn(Outcome) -> Outcome) {
+    AFTER_TOP_LEVEL.get_or_init(|| run_tests);
+}
+
+/// `sys/exit`. While tests are to run it ends only the code that calls it, through a fault that nothing catches.
+pub(crate) fn request_exit(status: i32) -> Fault {
+    if AFTER_TOP_LEVEL.get().is_none() {
+        exit(status);
+    }
+    Fault::fatal(Kind::Assert, exit_message(status))
+}
+
+fn exit_message(status: i32) -> String {
+    format!("this called `sys/exit` with status {status}")
+}
+
+pub(crate) fn is_successful_exit(fault: &Fault) -> bool {
+    !fault.is_catchable() && fault.error().is_some_and(|error| error.message == exit_message(0))
 }
 
 /// The `main` of an executable.
@@ -31,7 +53,9 @@ pub fn run_program(arguments: Vec<String>, top_level: impl FnOnce() -> Outcome +
     ARGUMENTS.get_or_init(|| arguments);
     output::own_process();
     stack::on_large_stack(|| {
-        let finished = unwind::contain(top_level()).and_then(|result| {
+        let outcome = unwind::contain(top_level());
+        let outcome = if let Some(run_tests) = AFTER_TOP_LEVEL.get() { run_tests(outcome) } else { outcome };
+        let finished = outcome.and_then(|result| {
             // The process is about to end, which is faster than freeing.
             std::mem::forget(result);
             AT_END.get().into_iter().for_each(|action| action());

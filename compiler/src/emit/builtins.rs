@@ -89,6 +89,9 @@ impl<'p> Emitter<'_, 'p> {
             }
             ("car", [list]) => self.fast_call(expr, "any_car", Repr::Owned, list, &[]),
             ("cdr", [list]) => self.fast_call(expr, "any_cdr", Repr::Owned, list, &[]),
+            ("length", [list]) if self.fact(list).is(Types::LIST) => {
+                self.fast_call(expr, "list_length", Repr::Int, list, &[])
+            }
             ("length", [subject]) => self.fast_call(expr, "length", Repr::Int, subject, &[]),
             ("char-code", [text]) => self.fast_call(expr, "char_code", Repr::Int, text, &[]),
             _ => return None,

@@ -21,7 +21,8 @@ impl<'p> Emitter<'_, 'p> {
         if let Some(call) = self.construction(expr, head, args).or_else(|| self.send(expr, head, args, true)) {
             return call;
         }
-        let call = self.collection_call(expr, head, args).unwrap_or_else(|| {
+        let call = self.collection_call(expr, head, args).or_else(|| self.library_operation(expr, head, args));
+        let call = call.unwrap_or_else(|| {
             let (setup, mut operands) = self.operands([head].into_iter().chain(args), false);
             let head = operands.remove(0).borrowed();
             let args = operands.into_iter().map(Code::owned);

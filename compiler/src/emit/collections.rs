@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use proc_macro2::TokenStream;
 use quote::quote;
 use semblance_runtime::__private::ir::{Expr, FunctionId, Node};
+use semblance_runtime::__private::library;
 use semblance_runtime::__private::value::{Types, Val};
 
 use super::code::Code;
@@ -137,6 +138,17 @@ impl<'p> Emitter<'_, 'p> {
             }
             _ => None,
         }
+    }
+
+    /// A keyword operation of a value that is known to be a sequence, without the search for it by name.
+    pub fn library_operation(&mut self, expr: &Expr, head: &'p Expr, args: &'p [Expr]) -> Option<Code> {
+        let operation = library::lookup(&format!(":{}", operation_name(args)?))?;
+        if !self.fact(head).is(SEQUENCES.or(Types::STRING)) {
+            return None;
+        }
+        let (setup, operands) = self.operands([head].into_iter().chain(&args[1..]), false);
+        let (name, operands) = (Self::path(operation.rust_name), operands.into_iter().map(Code::borrowed));
+        Some(self.checked(Repr::Owned, quote!(library::#name(&[#(#operands),*])), expr.span).after(setup))
     }
 
     /// `:append` and `:with`, which take their receiver so that they can reuse it.

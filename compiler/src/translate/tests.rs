@@ -194,3 +194,9 @@ fn only_a_program_with_complex_numbers_allows_for_them() {
     let halving = |more| format!("(do-list (read (sys/args 0)) x (println (/ x 2.0))) {more}");
     check("fast::divide_doubles(", &halving(""), &halving("(math/complex 1 2)"));
 }
+
+#[test]
+fn an_operation_of_a_known_sequence_is_called_directly() {
+    let taking = |other| format!("(println ((if sys/args [1 2] {other}) :take 1))");
+    check("library::take(", &taking("'(3)"), &taking("{}"));
+}

@@ -26,6 +26,11 @@ pub trait Files {
         &[]
     }
 
+    /// Whether the program is to have its `deftest` forms, to run or to check them.
+    fn wants_tests(&self) -> bool {
+        false
+    }
+
     /// Only a caller that will compile the program's `rust` forms has one. For any other they are errors.
     fn rust_reader(&self) -> Option<RustReader> {
         None
@@ -99,6 +104,10 @@ impl<'files> Texts<'files> {
 
     pub fn sources(&self) -> &[Arc<Source>] {
         &self.sources
+    }
+
+    pub fn wants_tests(&self) -> bool {
+        self.files.wants_tests()
     }
 
     pub fn rust_reader(&self) -> Option<RustReader> {

@@ -82,6 +82,7 @@ pub(crate) mod reflection;
 pub(crate) mod regrouping;
 pub(crate) mod sets;
 pub(crate) mod strings;
+pub mod testing;
 pub(crate) mod time;
 pub(crate) mod types;
 pub(crate) mod variables;
@@ -114,6 +115,7 @@ groups! {
     "Dynamic variables" => library::variables,
     "Output" => library::printing,
     "Program" => library::program,
+    "Tests" => library::testing,
     "Standard error and logs" => library::log,
     "Reading and writing" => library::io,
     "Files and folders" => library::fs,

@@ -72,7 +72,7 @@ fn sys_args() -> Val {
 fn sys_exit(status: Option<i64>) -> Outcome {
     sandbox::require(Capability::Exit)?;
     match status.unwrap_or(0) {
-        status @ 0..=255 => program::exit(status as i32),
+        status @ 0..=255 => Err(program::request_exit(status as i32)),
         other => Err(Fault::new(Kind::Value, format!("`sys/exit` expects a status from 0 to 255, found {other}"))),
     }
 }

@@ -37,6 +37,11 @@ impl Val {
 
     /// The start of its `repr`, for a message.
     pub fn brief(&self) -> String {
+        self.shortened(BRIEF_CHARACTERS)
+    }
+
+    /// At most this many characters of its `repr`.
+    pub fn shortened(&self, characters: usize) -> String {
         struct Shortened(String, usize);
 
         impl Write for Shortened {
@@ -51,7 +56,7 @@ impl Val {
         if let Some(big) = self.as_big().filter(|big| big.bits() > 100_000) {
             return format!("an integer of {} bits", big.bits());
         }
-        let mut text = Shortened(String::new(), BRIEF_CHARACTERS);
+        let mut text = Shortened(String::new(), characters);
         let cut = self.repr().write_to(&mut text).is_err();
         text.0 + if cut { "..." } else { "" }
     }

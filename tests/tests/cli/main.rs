@@ -10,6 +10,7 @@ mod run;
 mod rust;
 #[cfg(unix)]
 mod system;
+mod testing;
 mod usage;
 
 use std::path::Path;

@@ -73,6 +73,8 @@ pub enum Command {
         #[arg(long)]
         check: bool,
     },
+    /// Run the `deftest` forms of scripts
+    Test(crate::test::Test),
     /// Print a script after macro expansion
     Expand {
         /// The script

@@ -1,7 +1,7 @@
-//! Writing files so that a failure never leaves half of one.
+//! Finding scripts, and writing files so that a failure never leaves half of one.
 
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::failure::{Context, Result};
@@ -38,4 +38,30 @@ pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result {
 
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The files that are named, and the `.smbl` files in the folders that are, in order. The search passes over hidden
+/// entries, `target`, and links to folders.
+pub fn scripts_in(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+    let mut scripts = Vec::new();
+    for path in paths {
+        if path.is_dir() { search(path, &mut scripts)? } else { scripts.push(path.clone()) }
+    }
+    let mut seen = std::collections::HashSet::new();
+    scripts.retain(|script| seen.insert(script.clone()));
+    Ok(scripts)
+}
+
+fn search(folder: &Path, scripts: &mut Vec<PathBuf>) -> Result {
+    let mut entries = fs::read_dir(folder).and_then(Iterator::collect::<io::Result<Vec<_>>>).cannot("read", folder)?;
+    entries.sort_by_key(fs::DirEntry::file_name);
+    for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
+        let path = if folder == Path::new(".") { entry.file_name().into() } else { entry.path() };
+        if entry.file_type().is_ok_and(|kind| kind.is_dir()) && entry.file_name() != "target" {
+            search(&path, scripts)?;
+        } else if path.extension().is_some_and(|extension| extension == "smbl") && path.is_file() {
+            scripts.push(path);
+        }
+    }
+    Ok(())
 }

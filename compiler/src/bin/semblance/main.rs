@@ -12,6 +12,7 @@ mod native;
 mod run;
 mod script;
 mod terminal;
+mod test;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -47,10 +48,11 @@ fn carry_out(Arguments { command, folders }: Arguments) -> Result<ExitCode> {
         Command::Eval { expression: None, words } => {
             return Ok(evaluate(&read(words[0].as_ref())?, &words[1..], LastValue::Dropped));
         }
+        Command::Test(arguments) => return test::test(&arguments, &folders),
         Command::Build(arguments) => build::build(&arguments, &folders)?,
         Command::Emit { file, folder } => emit::emit(&read(&file)?, folder.as_deref())?,
-        Command::Check { file } => on_large_stack(|| check(&read(&file)?))?,
         Command::Fmt { paths, check } => format::run(&paths, check)?,
+        Command::Check { file } => on_large_stack(|| check(&read(&file)?.with_tests()))?,
         Command::Expand { file } => on_large_stack(|| expand(&read(&file)?))?,
     }
     Ok(ExitCode::SUCCESS)

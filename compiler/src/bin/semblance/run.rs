@@ -31,7 +31,7 @@ pub fn run(file: &Path, folders: &[PathBuf], arguments: &[OsString]) -> Result<E
     hand_over(command.args(arguments), file).cannot("run", &executable.path)
 }
 
-fn up_to_date(script: &Script, file: &Path) -> Result<Executable> {
+pub fn up_to_date(script: &Script, file: &Path) -> Result<Executable> {
     let (choice, cache) = (Choice::from_environment()?, Cache::open()?);
     // Two builds of one version can translate differently, so our own executable counts as well.
     let ourselves = (env!("CARGO_PKG_VERSION"), env::current_exe().ok().map(|path| Key::of_installed(&path)));

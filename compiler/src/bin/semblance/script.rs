@@ -26,6 +26,7 @@ pub struct Script {
     bytes: Vec<u8>,
     /// Those of `-I`.
     folders: Vec<PathBuf>,
+    has_tests: bool,
 }
 
 pub struct Translation {
@@ -42,19 +43,28 @@ impl Script {
     /// Reads a file, or standard input for `-`.
     pub fn read(file: &Path, folders: &[PathBuf]) -> Result<Self> {
         if file != "-" {
-            return Ok(Self {
-                name: file.into(),
-                bytes: Disk.read(file).cannot("read", file)?,
-                folders: folders.into(),
-            });
+            return Ok(Self::new(file, Disk.read(file).cannot("read", file)?, folders));
         }
-        let mut script = Self { name: "<stdin>".into(), bytes: Vec::new(), folders: folders.into() };
+        let mut script = Self::new(Path::new("<stdin>"), Vec::new(), folders);
         io::stdin().read_to_end(&mut script.bytes).cannot("read", &script.name)?;
         Ok(script)
     }
 
     pub fn expression(text: String, folders: &[PathBuf]) -> Self {
-        Self { name: "<expression>".into(), bytes: text.into(), folders: folders.into() }
+        Self::new(Path::new("<expression>"), text.into(), folders)
+    }
+
+    fn new(name: &Path, bytes: Vec<u8>, folders: &[PathBuf]) -> Self {
+        Self { name: name.into(), bytes, folders: folders.into(), has_tests: false }
+    }
+
+    /// Keeps its `deftest` forms.
+    pub fn with_tests(self) -> Self {
+        Self { has_tests: true, ..self }
+    }
+
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
     }
 
     /// Its file name without the extension.
@@ -63,7 +73,12 @@ impl Script {
     }
 
     pub fn files(&self) -> Recorder<'_> {
-        Recorder { folders: &self.folders, rust_reader: Some(read_rust), asked: RefCell::default() }
+        Recorder {
+            folders: &self.folders,
+            has_tests: self.has_tests,
+            rust_reader: Some(read_rust),
+            asked: RefCell::default(),
+        }
     }
 
     /// With these, `rust` forms are errors.
@@ -118,6 +133,7 @@ fn key_of(answer: &io::Result<Vec<u8>>) -> Key {
 /// Reads from the disk, and remembers what it read.
 pub struct Recorder<'a> {
     folders: &'a [PathBuf],
+    has_tests: bool,
     rust_reader: Option<RustReader>,
     asked: RefCell<Vec<Included>>,
 }
@@ -135,6 +151,10 @@ impl Files for Recorder<'_> {
 
     fn folders(&self) -> &[PathBuf] {
         self.folders
+    }
+
+    fn wants_tests(&self) -> bool {
+        self.has_tests
     }
 
     fn rust_reader(&self) -> Option<RustReader> {

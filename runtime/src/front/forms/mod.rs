@@ -16,6 +16,7 @@ mod pattern;
 mod quote;
 pub(super) mod rules;
 mod rust;
+mod testing;
 mod values;
 mod variables;
 
@@ -56,6 +57,7 @@ pub fn all() -> impl Iterator<Item = &'static Special> {
         meta::FORMS,
         concurrency::FORMS,
         rust::FORMS,
+        testing::FORMS,
     ];
     families.into_iter().flatten()
 }

@@ -117,6 +117,12 @@ accessors! {
     shift(array) -> Val: array.as_array().and_then(Array::shift), operate(array, "shift!");
 }
 
+/// `length`, of a value that is known to be a list.
+#[inline(always)]
+pub fn list_length(list: Ref) -> Outcome<i64> {
+    Ok(list.list_items().count() as i64)
+}
+
 #[inline(always)]
 pub fn cons(item: Val, list: Val) -> Outcome {
     if list.is_list() {
