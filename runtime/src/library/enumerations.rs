@@ -15,7 +15,7 @@ builtins! {
 pub struct EnumMember {
     /// The name of its enumeration. Its address tells that from others of the same name.
     family: Arc<str>,
-    name: Box<str>,
+    pub name: Box<str>,
     ordinal: usize,
 }
 
@@ -31,10 +31,6 @@ impl EnumMember {
     pub fn order(left: &Val, right: &Val) -> Option<Ordering> {
         let (left, right) = (left.downcast::<Self>()?, right.downcast::<Self>()?);
         Arc::ptr_eq(&left.family, &right.family).then(|| left.ordinal.cmp(&right.ordinal))
-    }
-
-    pub fn name(&self) -> &str {
-        &self.name
     }
 
     pub fn family(&self) -> &str {

@@ -51,16 +51,22 @@ fn the_reference_covers_every_command_and_option() {
     }
 }
 
-/// The reference's `console` blocks are one shell session, in a folder that holds its script.
 #[cfg(unix)]
 #[test]
 fn the_references_examples_print_what_it_shows() {
+    replay("docs/commands.md", "greet.smbl");
+    replay("docs/testing.md", "prices.smbl");
+}
+
+/// A page's `console` blocks are one shell session, in a folder that holds its script.
+#[cfg(unix)]
+fn replay(page: &str, script: &str) {
     use semblance_tests::{Scratch, binary, shared_cache};
 
-    let reference = read(&workspace_root().join("docs/commands.md"));
+    let reference = read(&workspace_root().join(page));
     let blocks = |language| reference.split("```").filter_map(move |block| block.strip_prefix(language));
     let scratch = Scratch::new();
-    scratch.write("greet.smbl", blocks("lisp\n").next().unwrap());
+    scratch.write(script, blocks("lisp\n").next().unwrap());
     let examples: Vec<_> = blocks("console\n").flat_map(|block| block.split("$ ").skip(1)).collect();
     assert!(!examples.is_empty());
     for example in examples {

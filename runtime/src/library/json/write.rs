@@ -38,7 +38,7 @@ impl Writer {
                 writer.key(&key)?;
                 writer.value(&item).map_err(|problem| problem.within(key))
             })?,
-            _ if let Some(member) = value.downcast::<EnumMember>() => self.string(member.name())?,
+            _ if let Some(member) = value.downcast::<EnumMember>() => self.string(&member.name)?,
             _ => {
                 let unfit = || Problem::new(Kind::Type, format!("JSON has nothing like {}", value.described()));
                 let items = Sequence::of_members(value).ok_or_else(unfit)?;
@@ -92,7 +92,7 @@ impl Writer {
                 self.text.display(key)?;
                 self.text.push("\"")?;
             }
-            _ if let Some(member) = key.downcast::<EnumMember>() => self.string(member.name())?,
+            _ if let Some(member) = key.downcast::<EnumMember>() => self.string(&member.name)?,
             _ => return Err(Problem::new(Kind::Type, format!("{} cannot be a key", key.described()))),
         }
         Ok(self.text.push(if self.is_pretty { ": " } else { ":" })?)
