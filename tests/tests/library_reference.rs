@@ -21,32 +21,10 @@ fn is_documented(builtin: &&Builtin) -> bool {
     !builtin.is_hidden()
 }
 
-/// How a call is written, as in `(items :sort [order])`.
-fn usage(builtin: &Builtin) -> String {
-    if builtin.constant {
-        return builtin.name.to_owned();
-    }
-    let mut words = vec![builtin.name.to_owned()];
-    let mut section = "";
-    for &parameter in builtin.parameters {
-        let name = parameter.replace('_', "-");
-        match section {
-            _ if parameter.starts_with('&') => section = parameter,
-            "&optional" => words.push(format!("[{name}]")),
-            "&rest" => words.push(format!("{name}…")),
-            _ => words.push(name),
-        }
-    }
-    if builtin.name.starts_with(':') {
-        words.swap(0, 1);
-    }
-    format!("({})", words.join(" "))
-}
-
 fn section(group: &Group) -> Option<String> {
     let builtins = || group.builtins.iter().filter(is_documented);
     builtins().next()?;
-    let row = |builtin: &Builtin| format!("| `{}` | {} |\n", usage(builtin), builtin.summary().replace('|', "\\|"));
+    let row = |builtin: &Builtin| format!("| `{}` | {} |\n", builtin.usage(), builtin.summary().replace('|', "\\|"));
     let rows: String = builtins().map(row).collect();
     let examples: Vec<_> = builtins().flat_map(Builtin::examples).collect();
     let (title, examples) = (group.title, examples.join("\n"));

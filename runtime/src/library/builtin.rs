@@ -60,6 +60,28 @@ impl Builtin {
         self.name.starts_with('#')
     }
 
+    /// How a call is written, as in `(items :sort [order])`.
+    pub fn usage(&self) -> String {
+        if self.constant {
+            return self.name.to_owned();
+        }
+        let mut words = vec![self.name.to_owned()];
+        let mut section = "";
+        for &parameter in self.parameters {
+            let name = parameter.replace('_', "-");
+            match section {
+                _ if parameter.starts_with('&') => section = parameter,
+                "&optional" => words.push(format!("[{name}]")),
+                "&rest" => words.push(format!("{name}…")),
+                _ => words.push(name),
+            }
+        }
+        if self.name.starts_with(':') {
+            words.swap(0, 1);
+        }
+        format!("({})", words.join(" "))
+    }
+
     /// The first line of its doc.
     pub fn summary(&self) -> &'static str {
         first_line(self.doc)

@@ -9,6 +9,7 @@ mod failure;
 mod files;
 mod format;
 mod native;
+mod reference;
 mod run;
 mod script;
 mod terminal;
