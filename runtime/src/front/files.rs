@@ -1,6 +1,6 @@
 //! The texts of a program, and where they come from.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::io;
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
@@ -94,12 +94,21 @@ pub(super) struct Texts<'files> {
     /// These two go by the places that a file may be in.
     programs: HashMap<Vec<PathBuf>, Result<Text, Problem>>,
     data: HashMap<Vec<PathBuf>, Result<Val, Problem>>,
+    /// Each place that names a file of code, with the index of its source.
+    pub links: BTreeSet<(Span, u32)>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl<'files> Texts<'files> {
     pub fn new(files: &'files dyn Files, sources: Vec<Arc<Source>>) -> Self {
-        Self { files, sources, programs: HashMap::new(), data: HashMap::new(), diagnostics: Vec::new() }
+        Self {
+            files,
+            sources,
+            programs: HashMap::new(),
+            data: HashMap::new(),
+            links: BTreeSet::new(),
+            diagnostics: Vec::new(),
+        }
     }
 
     pub fn sources(&self) -> &[Arc<Source>] {
@@ -143,7 +152,12 @@ impl<'files> Texts<'files> {
 
     /// The file of code that a path at a place names.
     pub fn program(&mut self, written: &str, from: Span) -> Result<Text, Problem> {
-        let places = self.places(written, from);
+        let text = self.program_in(self.places(written, from))?;
+        self.links.insert((from, text.source));
+        Ok(text)
+    }
+
+    fn program_in(&mut self, places: Vec<PathBuf>) -> Result<Text, Problem> {
         if let Some(known) = self.programs.get(&places) {
             return known.clone();
         }

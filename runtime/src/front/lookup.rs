@@ -63,6 +63,7 @@ impl Lowerer<'_, '_> {
     /// Finds a name, and counts that as a mention of each variable that it may mean.
     pub fn lookup(&mut self, name: &Name, span: Span) -> Meaning {
         let meaning = self.meaning(name, span);
+        self.note_mention(name, span, &meaning);
         for &variable in &meaning.maybe {
             self[variable].hoisted = true;
         }

@@ -103,6 +103,8 @@ pub(super) struct Lowerer<'a, 'files> {
     pub sources_variable: Option<VarId>,
     /// Present when the code being lowered was itself made at run time.
     pub late: Option<super::late::Context>,
+    /// Present when an editor has asked.
+    pub notes: Option<super::survey::Notes>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -127,6 +129,7 @@ impl<'a, 'files> Lowerer<'a, 'files> {
             exports: Vec::new(),
             sources_variable: None,
             late: None,
+            notes: None,
             diagnostics: Vec::new(),
         }
     }

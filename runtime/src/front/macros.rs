@@ -25,6 +25,7 @@ pub(super) struct MacroCall {
 }
 
 pub(super) const ENDLESS: &str = "expanding it ahead of time does not end";
+const TOO_SLOW: &str = "the macros of this file take longer than an editor waits";
 
 #[derive(Default)]
 pub(super) struct Expansions {
@@ -63,6 +64,9 @@ impl Lowerer<'_, '_> {
         self.calls.push(CallSite { callee: variable, arguments: args.len(), span: call.span() });
         if sandbox::is_active() {
             return Err("an engine counts its steps".to_owned());
+        }
+        if self.is_out_of_time() {
+            return Err(TOO_SLOW.to_owned());
         }
         if self.facts.cautious {
             return Err("what it depends on could not be settled".to_owned());
@@ -123,6 +127,9 @@ impl Lowerer<'_, '_> {
 
     /// Runs some of the program's code at compile time.
     pub fn run_ahead<T>(&mut self, run: impl FnOnce() -> Outcome<T>) -> Result<T, Obstacle> {
+        if self.is_out_of_time() {
+            return Err(TOO_SLOW.to_owned());
+        }
         let failed = |fault: Fault| {
             // Running out of steps is the one error that a program cannot catch.
             if fault.error().is_some() && !fault.is_catchable() {

@@ -16,6 +16,7 @@
 //! | `inline` | the top level of `sem!`, which has parameters and runs many times |
 //! | `macros`, `staging` | expansion ahead of time |
 //! | `fallback`, `late` | expansion and `eval` at run time: the call, and what it calls |
+//! | `survey` | what each written name means, for an editor |
 //! | `support` | the built-ins that lowered code needs, which link none of the above |
 
 mod binding;
@@ -40,6 +41,7 @@ mod patterns;
 mod scope;
 mod staging;
 pub(crate) mod support;
+mod survey;
 #[cfg(test)]
 mod tests;
 
@@ -53,6 +55,7 @@ use files::Texts;
 pub use files::{Disk, Files, RustReader, RustRefusal, normalised};
 pub use inline::{Inline, lower_inline};
 use lowerer::Lowerer;
+pub use survey::{Referent, Survey, survey};
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::ir::Program;

@@ -19,6 +19,10 @@ impl Imports {
         self.0.is_empty()
     }
 
+    pub fn entries(&self) -> &[(Name, Name)] {
+        &self.0
+    }
+
     pub fn get(&self, name: &Name) -> Option<Name> {
         self.0.iter().find(|(known, _)| known == name).map(|(_, target)| target.clone())
     }
