@@ -3,6 +3,7 @@
 mod build;
 #[cfg(unix)]
 mod cache;
+mod format;
 mod front;
 mod modules;
 mod package;

@@ -10,33 +10,36 @@ const BODY: usize = 2;
 enum Style {
     /// Items line up with the first.
     Data,
+    /// Data whose items are clauses, as in `let`.
+    Bindings,
     /// Arguments line up with the first if that is beside the head, and are a body otherwise.
     Call,
-    /// A clause of `cond` or `match`. Its body lines up with its first form, or else with its test.
+    /// A binding, or a clause of `cond` or `match`. The rest lines up with the second item, or else with the first.
     Clause,
-    /// `(receiver :operation arguments…)`.
+    /// `((receiver…) :operation arguments…)`.
     Send,
     /// This many operands, and then a body.
     Body(usize),
 }
 
-/// How many operands come before the body, in a form that has one.
-fn operands_before_body(head: &str) -> Option<usize> {
+/// The style of a list that starts with this name.
+fn style_of(head: &str) -> Style {
     match head {
-        "fn" | "match" | "set1" | "deftest" | "assert-error" | "while" | "catch" => Some(1),
-        "defclass" => Some(2),
-        "default" | "defer" | "defined?" => None,
+        "fn" | "match" | "set1" | "catch" | "assert-error" | "while" => Style::Body(1),
+        "defclass" => Style::Body(2),
+        "cond" => Style::Call,
         _ => match forms::lookup(head).and_then(|special| special.usage.split_once(" body…)")) {
-            Some((before, _)) if before.matches('(').count() == before.matches(')').count() + 1 => {
-                Some(operands_in(before)).filter(|&count| count > 0)
-            }
-            _ => {
-                let name = head.rsplit('/').next().unwrap_or(head);
-                let is_definition = name.starts_with("def") && !name.starts_with("default");
-                (is_definition || name.starts_with("with-") || name.starts_with("do-")).then_some(1)
-            }
+            // A body that starts beside its head, as that of `progn` may, lines up as arguments do.
+            Some((before, _)) if before.contains(' ') => Style::Body(operands_in(before)),
+            _ if is_named_as_a_macro(head.rsplit('/').next().unwrap_or(head)) => Style::Body(0),
+            _ => Style::Call,
         },
     }
+}
+
+fn is_named_as_a_macro(name: &str) -> bool {
+    let has_prefix = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
+    has_prefix(&["def", "with-", "do-"]) && !has_prefix(&["default", "defined"])
 }
 
 /// Counts the operands in the start of a usage, such as `(let ((name value) …)`.
@@ -66,7 +69,7 @@ pub struct Bracket<'a> {
     items: usize,
     /// The column of the second item, if it is beside the first.
     second: Option<usize>,
-    /// The margin that it takes if it is a function: as the last argument, that of the call that starts its line.
+    /// The margin that it takes if it is a function: at the end of the call that starts its line, that call's.
     hanging_margin: Option<usize>,
 }
 
@@ -82,18 +85,24 @@ impl<'a> Bracket<'a> {
     /// The parent has already counted this bracket among its items.
     pub fn open(token: &Token, Place { line, column, starts_line }: Place, parent: Option<&Self>) -> Self {
         let style = if token.text == "(" { parent.and_then(Self::style_of_item) } else { Some(Style::Data) };
-        let call = parent.filter(|parent| {
-            token.is_last && parent.starts_line && parent.line == line && parent.style != Some(Style::Clause)
-        });
-        let hanging_margin = call.filter(|call| call.items > 1).map(|call| call.column);
+        let call = parent.filter(|call| token.is_last && call.line == line && call.items > 1 && call.is_call());
+        let hanging_margin =
+            call.and_then(|call| if call.starts_line { Some(call.column) } else { call.hanging_margin });
         Self { column, margin: column, line, starts_line, style, head: "", items: 0, second: None, hanging_margin }
+    }
+
+    fn is_call(&self) -> bool {
+        matches!(self.style, Some(Style::Call | Style::Send | Style::Body(_)))
     }
 
     /// The style of the latest item, where it is a list that is no call.
     fn style_of_item(&self) -> Option<Style> {
         match (self.head, self.items - 1) {
-            ("cond" | "select", 1..) | ("match" | "defrules", 2..) => Some(Style::Clause),
-            ("let" | "binding" | "fn" | "dlet", 1) | ("defun" | "defmacro", 2) | ("for", 1 | 2) => Some(Style::Data),
+            _ if self.style == Some(Style::Bindings) => Some(Style::Clause),
+            ("let" | "binding", 1) => Some(Style::Bindings),
+            ("cond" | "select" | "set" | "set*", 1..) | ("match" | "defrules", 2..) => Some(Style::Clause),
+            ("fn", 2) if self.style == Some(Style::Body(2)) => Some(Style::Data),
+            ("fn" | "dlet", 1) | ("defun" | "defmacro", 2) | ("for", 1 | 2) => Some(Style::Data),
             _ => None,
         }
     }
@@ -103,7 +112,7 @@ impl<'a> Bracket<'a> {
         match (self.items, self.style, token.kind) {
             (0, None, Kind::Symbol) => {
                 self.head = token.text;
-                self.style = Some(operands_before_body(self.head).map_or(Style::Call, Style::Body));
+                self.style = Some(style_of(self.head));
                 if matches!(self.head, "fn" | "fn*") {
                     self.margin = self.hanging_margin.unwrap_or(self.column);
                 }
@@ -123,7 +132,7 @@ impl<'a> Bracket<'a> {
     /// The column of the next item, if it starts a line.
     pub fn indentation(&self) -> usize {
         match self.style {
-            None | Some(Style::Data) => self.column + 1,
+            None | Some(Style::Data | Style::Bindings) => self.column + 1,
             Some(Style::Clause) => self.second.unwrap_or(self.column + 1),
             Some(Style::Call) => self.second.unwrap_or(self.margin + BODY),
             Some(Style::Body(operands)) if self.items <= operands => self.margin + 2 * BODY,
