@@ -16,9 +16,11 @@ struct Output {
     owns_process: bool,
     /// Has no capacity unless output is buffered, and never grows.
     buffer: Vec<u8>,
+    /// The last text that was sent had no line end.
+    is_mid_line: bool,
 }
 
-static OUTPUT: Mutex<Output> = Mutex::new(Output { owns_process: false, buffer: Vec::new() });
+static OUTPUT: Mutex<Output> = Mutex::new(Output { owns_process: false, buffer: Vec::new(), is_mid_line: false });
 
 thread_local! {
     static IS_UNBUFFERED: Cell<bool> = const { Cell::new(false) };
@@ -29,9 +31,14 @@ fn output() -> MutexGuard<'static, Output> {
 }
 
 impl Output {
+    fn would_be_mid_line(&self, more: &[u8]) -> bool {
+        more.last().or(self.buffer.last()).map_or(self.is_mid_line, |&last| last != b'\n')
+    }
+
     fn send(&mut self, more: &[u8]) -> Outcome<()> {
         let mut stdout = io::stdout().lock();
         let written = stdout.write_all(&self.buffer).and_then(|()| stdout.write_all(more));
+        self.is_mid_line = self.would_be_mid_line(more);
         self.buffer.clear();
         match written.and_then(|()| if self.owns_process || more.is_empty() { stdout.flush() } else { Ok(()) }) {
             // Whoever reads the output has all they want, as `head` does.
@@ -45,7 +52,7 @@ impl Output {
 pub(crate) fn own_process() {
     // Makes the standard library allocate its own buffer now, rather than when memory has run out.
     let capacity = if io::stdout().is_terminal() { 0 } else { BUFFER_BYTES };
-    *output() = Output { owns_process: true, buffer: Vec::with_capacity(capacity) };
+    *output() = Output { owns_process: true, buffer: Vec::with_capacity(capacity), is_mid_line: false };
 }
 
 /// Writes text in one piece, whatever other threads write.
@@ -59,6 +66,12 @@ pub fn write(text: &str) -> Outcome<()> {
     }
     output.buffer.extend_from_slice(text.as_bytes());
     Ok(())
+}
+
+/// Ends the line that output has left open, if it has.
+pub fn end_line() -> Outcome<()> {
+    let is_mid_line = output().would_be_mid_line(&[]);
+    if is_mid_line { write("\n") } else { Ok(()) }
 }
 
 pub fn flush() -> Outcome<()> {
@@ -100,4 +113,11 @@ pub(crate) fn owns_process_for_certain() -> bool {
 pub fn write_error(text: &str) {
     let _ = flush();
     let _ = io::stderr().write_all(text.as_bytes());
+    // On a terminal the two streams share their lines.
+    let is_mid_line = !text.ends_with('\n');
+    let mut output = output();
+    if output.is_mid_line != is_mid_line && !text.is_empty() && io::stderr().is_terminal() && io::stdout().is_terminal()
+    {
+        output.is_mid_line = is_mid_line;
+    }
 }

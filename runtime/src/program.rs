@@ -8,6 +8,7 @@ use crate::fault::{Fault, Kind, Outcome};
 use crate::{output, stack, unwind};
 
 static ARGUMENTS: OnceLock<Vec<String>> = OnceLock::new();
+static INPUT_POLL: OnceLock<fn() -> bool> = OnceLock::new();
 static AT_END: OnceLock<fn()> = OnceLock::new();
 static AFTER_TOP_LEVEL: OnceLock<fn(Outcome) -> Outcome> = OnceLock::new();
 
@@ -40,6 +41,15 @@ fn exit_message(status: i32) -> String {
 
 pub(crate) fn is_successful_exit(fault: &Fault) -> bool {
     !fault.is_catchable() && fault.error().is_some_and(|error| error.message == exit_message(0))
+}
+
+/// Lets an interrupt end a wait for standard input, given a way to tell that a read would not block.
+pub fn poll_input_with(has_input: fn() -> bool) {
+    INPUT_POLL.get_or_init(|| has_input);
+}
+
+pub(crate) fn input_poll() -> Option<fn() -> bool> {
+    INPUT_POLL.get().copied()
 }
 
 /// The `main` of an executable.

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use crate::fault::{Fault, Kind, Outcome};
 use crate::front::late::TopLevel;
 use crate::sandbox::{Capability, Sandbox};
-use crate::source::Source;
+use crate::source::{Source, Span};
 use crate::value::Val;
 use crate::{front, library, ops, unwind};
 
@@ -34,12 +34,25 @@ impl Default for Session {
 }
 
 impl Session {
+    /// A session that may do all that a script may.
+    pub fn trusted() -> Self {
+        use Capability::{Environment, Exit, Files, Input, Processes, Threads};
+        let session = Self::default();
+        [Files, Processes, Environment, Threads, Input, Exit].into_iter().for_each(|granted| session.grant(granted));
+        session
+    }
+
     pub fn grant(&self, capability: Capability) {
         self.sandbox.configure(|settings| settings.granted.push(capability));
     }
 
     pub fn eval(&self, source: Source) -> Outcome {
         self.sandbox.begin(&Val::NIL, &[])?.run(|| unwind::isolated(|| self.top_level.run(source)))
+    }
+
+    /// Runs one part of a text that has been read without an error.
+    pub fn eval_part(&self, source: Source, part: Span, files: &dyn front::Files) -> Outcome {
+        self.sandbox.begin(&Val::NIL, &[])?.run(|| unwind::isolated(|| self.top_level.run_part(source, part, files)))
     }
 
     /// Calls what a name is bound to, or else the built-in of that name.

@@ -13,7 +13,7 @@ pub use decode::{Undecodable, decode};
 pub use form::{Form, FormId, Name, Shape};
 pub use layout::lay_out;
 pub use quoter::{Quoter, is_literal_atom};
-pub use reader::{Reading, is_free_prefix, read};
+pub use reader::{Reading, is_free_prefix, read, read_from};
 
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::limits::MAX_NESTING;

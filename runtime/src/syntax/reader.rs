@@ -20,7 +20,12 @@ impl Reading {
 
 /// Reads every form of a text, which is the program's source with the given index.
 pub fn read(text: &str, source: u32) -> Reading {
-    let next = Span { source, start: 0, end: 0, line: 1, column: 1 };
+    read_from(text, Span { source, start: 0, end: 0, line: 1, column: 1 })
+}
+
+/// Reads the forms of a text from where a span starts.
+pub fn read_from(text: &str, start: Span) -> Reading {
+    let next = Span { end: start.start, ..start };
     let mut reader =
         Reader { text, next, depth: 0, backquotes: 0, macros: sandbox::read_macros(), diagnostics: Vec::new() };
     let mut forms = Vec::new();

@@ -7,10 +7,14 @@ mod format;
 mod front;
 mod modules;
 mod package;
+mod repl;
 mod run;
 mod rust;
+mod small;
 #[cfg(unix)]
 mod system;
+#[cfg(unix)]
+mod terminal;
 mod testing;
 mod usage;
 

@@ -1,8 +1,10 @@
 //! The command line.
 
 use std::ffi::{OsStr, OsString};
+use std::io::{self, IsTerminal};
 use std::path::{Path, PathBuf};
 
+use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
 const AFTER_HELP: &str = "\
@@ -80,6 +82,30 @@ pub enum Command {
         /// The script
         file: PathBuf,
     },
+    /// Evaluate forms as you type them; `semblance` alone does this on a terminal
+    Repl,
+    /// Describe a built-in, a keyword operation, a special form or a namespace
+    Doc {
+        /// Such as `println`, `:map`, `defun` or `fs`
+        #[arg(allow_hyphen_values = true)]
+        name: String,
+    },
+    /// Show or empty the cache of compiled scripts
+    #[command(subcommand)]
+    Cache(CacheCommand),
+    /// Print a script with which a shell completes this command
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Subcommand)]
+pub enum CacheCommand {
+    /// Show the cache's folder, its entries, its size and its limit
+    Info,
+    /// Delete every entry that no running build may need
+    Clean,
 }
 
 #[derive(Args)]
@@ -107,7 +133,16 @@ pub fn parse() -> Arguments {
     if words.get(first).is_some_and(|word| names_a_script(word)) {
         words.insert(1, "run".into());
     }
-    Arguments::parse_from(words)
+    if words.len() == first && io::stdin().is_terminal() && io::stdout().is_terminal() {
+        words.push("repl".into());
+    }
+    Arguments::try_parse_from(words).unwrap_or_else(|error| match error.kind() {
+        // Finding the toolchain starts processes, so it waits until somebody asks.
+        ErrorKind::DisplayVersion => {
+            std::process::exit(crate::terminal::print(&crate::about::version()).is_err().into())
+        }
+        _ => error.exit(),
+    })
 }
 
 /// A bare word that is no file is left to clap, which suggests the command that was meant.

@@ -1,8 +1,10 @@
 //! The `semblance` command.
 
+mod about;
 mod arguments;
 mod build;
 mod cache;
+mod doc;
 mod emit;
 mod evaluate;
 mod failure;
@@ -10,6 +12,7 @@ mod files;
 mod format;
 mod native;
 mod reference;
+mod repl;
 mod run;
 mod script;
 mod terminal;
@@ -22,7 +25,7 @@ use semblance_runtime::__private::diagnostic::Severity;
 use semblance_runtime::__private::stack::on_large_stack;
 use semblance_runtime::__private::value::Allocator;
 
-use crate::arguments::{Arguments, Command};
+use crate::arguments::{Arguments, CacheCommand, Command};
 use crate::evaluate::{LastValue, evaluate};
 use crate::failure::{Failure, Result};
 use crate::script::Script;
@@ -50,6 +53,11 @@ fn carry_out(Arguments { command, folders }: Arguments) -> Result<ExitCode> {
             return Ok(evaluate(&read(words[0].as_ref())?, &words[1..], LastValue::Dropped));
         }
         Command::Test(arguments) => return test::test(&arguments, &folders),
+        Command::Repl => return Ok(repl::repl(&folders)),
+        Command::Doc { name } => doc::doc(&name)?,
+        Command::Cache(CacheCommand::Info) => cache::info()?,
+        Command::Cache(CacheCommand::Clean) => cache::clean()?,
+        Command::Completions { shell } => about::completions(shell)?,
         Command::Build(arguments) => build::build(&arguments, &folders)?,
         Command::Emit { file, folder } => emit::emit(&read(&file)?, folder.as_deref())?,
         Command::Fmt { paths, check } => format::run(&paths, check)?,

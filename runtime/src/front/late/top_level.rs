@@ -5,12 +5,12 @@ use super::frame::{Frame, FrameInfo};
 use super::site::Site;
 use super::{prepare, run_with};
 use crate::fault::Outcome;
-use crate::front::files::{Disk, Texts};
+use crate::front::files::{Disk, Files, Texts};
 use crate::front::scope::Kind;
 use crate::library::reflection::doc_text;
 use crate::library::variables::{Indirect, read_through};
 use crate::source::{Source, Span};
-use crate::syntax::{Form, Name, Shape};
+use crate::syntax::{self, Form, Name, Shape};
 use crate::value::{Shared, Val};
 
 pub struct TopLevel(Shared);
@@ -52,6 +52,16 @@ impl TopLevel {
         let mut texts = Texts::new(&Disk, Vec::new());
         let span = Span { line: 1, column: 1, ..Span::default() };
         let form = Form::new(Shape::List(texts.add(source).to_vec()), span);
+        self.run_forms(texts, form)
+    }
+
+    /// Runs the forms in a part of a text, which its caller has read without an error.
+    pub fn run_part(&self, source: Source, part: Span, files: &dyn Files) -> Outcome {
+        let forms = syntax::read_from(&source.text[..part.end as usize], part).forms;
+        self.run_forms(Texts::new(files, vec![source.into()]), Form::new(Shape::List(forms), part))
+    }
+
+    fn run_forms(&self, mut texts: Texts, form: Form) -> Outcome {
         let site = Site { form, expansions: 0, includes: 0, is_tail: false, function: None };
         let frames = vec![self.frame()];
         let code = prepare(&mut texts, &site.form, Task::TopLevel, &site, || Context::new(frames.clone(), 0));
@@ -80,10 +90,21 @@ impl TopLevel {
 
     /// The names that are bound, in order.
     pub fn names(&self) -> Vec<String> {
-        let names = self.frame().names().into_iter().filter(|name| !name.is_qualifier());
+        let frame = self.frame();
+        let own = frame.names();
+        let mut names = own.clone();
+        for (name, target) in frame.imports().and_then(Val::as_map).map(|map| map.entries()).unwrap_or_default() {
+            let (Some(name), Some(target)) = (Name::of(&name), Name::of(&target)) else { continue };
+            // A qualifier stands for all the names of its module.
+            let members = own.iter().filter_map(|member| member.as_str().strip_prefix(target.as_str()));
+            names.extend(members.filter(|_| name.is_qualifier()).map(|member| name.join(&Name::new(member))));
+            names.push(name);
+        }
+        let names = names.into_iter().filter(|name| !name.is_qualifier());
         let mut names: Vec<String> = names.map(|name| name.as_str().to_owned()).collect();
         names.retain(|name| !name.starts_with('#') && self.get(name).is_some());
         names.sort();
+        names.dedup();
         names
     }
 

@@ -13,13 +13,16 @@ use crate::library::stream;
 use crate::ops::{Stream, Walk};
 use crate::sandbox::{self, Capability};
 use crate::value::{Object, Val};
-use crate::{futures, output};
+use crate::{futures, output, program};
 
 struct StandardInput;
 
 impl Read for StandardInput {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         futures::blocking(|| {
+            if let Some(has_input) = program::input_poll().filter(|_| sandbox::is_active()) {
+                sandbox::wait_until(has_input).map_err(|_| io::Error::other("the wait was interrupted"))?;
+            }
             let mut input = io::stdin().lock();
             if output::owns_process() {
                 return input.read(buffer);

@@ -7,6 +7,7 @@
 mod key;
 mod location;
 mod trim;
+mod upkeep;
 
 use std::fs::{self, File};
 use std::io;
@@ -14,6 +15,7 @@ use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
 pub use key::Key;
+pub use upkeep::{clean, info};
 
 use crate::failure::{Context, Result};
 use crate::files::{self, Mode, PARTIAL};
@@ -64,7 +66,9 @@ pub struct Bench {
 
 impl Cache {
     pub fn open() -> Result<Self> {
-        Ok(Self { store: location::find()? })
+        let store = location::find()?;
+        upkeep::announce_use(&store);
+        Ok(Self { store })
     }
 
     /// The folder of an entry, if it is there and undamaged.

@@ -15,9 +15,9 @@ pub const SMALLEST_SIZE: u64 = 128 << 10;
 /// What was used this recently may be in use by another process.
 const GRACE: Duration = Duration::from_secs(10 * 60);
 
-struct Item {
-    path: PathBuf,
-    size: u64,
+pub struct Item {
+    pub path: PathBuf,
+    pub bytes: u64,
     used: SystemTime,
 }
 
@@ -25,18 +25,26 @@ impl Item {
     fn read(path: PathBuf) -> Option<Self> {
         let own = fs::symlink_metadata(&path).ok()?;
         let used = fs::metadata(path.join(SEAL)).as_ref().unwrap_or(&own).modified().ok()?;
-        let size = own.len() + size_within(&path);
-        Some(Self { path, size: size.max(SMALLEST_SIZE), used })
+        Some(Self { bytes: own.len() + size_within(&path), path, used })
+    }
+
+    /// What it counts for against the limit.
+    fn size(&self) -> u64 {
+        self.bytes.max(SMALLEST_SIZE)
     }
 
     fn is_partial(&self) -> bool {
         self.path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(PARTIAL.as_bytes()))
     }
 
-    fn may_be_in_use(&self) -> bool {
+    pub fn may_be_in_use(&self) -> bool {
         let age = self.used.elapsed().unwrap_or_else(|in_the_future| in_the_future.duration());
+        age < GRACE || self.is_busy()
+    }
+
+    pub fn is_busy(&self) -> bool {
         let is_locked = |busy: File| matches!(busy.try_lock(), Err(TryLockError::WouldBlock));
-        age < GRACE || File::open(self.path.join(BUSY)).is_ok_and(is_locked)
+        File::open(self.path.join(BUSY)).is_ok_and(is_locked)
     }
 }
 
@@ -48,16 +56,20 @@ fn size_within(folder: &Path) -> u64 {
     fs::read_dir(folder).into_iter().flatten().flatten().filter_map(size).sum()
 }
 
+pub fn items(store: &Path) -> Vec<Item> {
+    let paths = fs::read_dir(store).into_iter().flatten().flatten().map(|item| item.path());
+    paths.filter(|path| !path.ends_with(LOCKS)).filter_map(Item::read).collect()
+}
+
 /// Also deletes what killed builds left behind.
 pub fn trim(store: &Path, limit: u64) {
-    let paths = fs::read_dir(store).into_iter().flatten().flatten().map(|item| item.path());
-    let mut items: Vec<Item> = paths.filter(|path| !path.ends_with(LOCKS)).filter_map(Item::read).collect();
+    let mut items = items(store);
     items.sort_by_key(|item| (!item.is_partial(), item.used));
-    let mut total: u64 = items.iter().map(|item| item.size).sum();
+    let mut total: u64 = items.iter().map(Item::size).sum();
     for item in items {
         if (item.is_partial() || total > limit) && !item.may_be_in_use() {
             remove(&item.path);
-            total -= item.size;
+            total -= item.size();
         }
     }
 }
