@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::error::ErrorKind;
 use clap::{Args, CommandFactory, Parser, Subcommand};
 
+use crate::messages::Messages;
+
 const AFTER_HELP: &str = "\
 FILE may be `-` for standard input.
 
@@ -29,6 +31,8 @@ pub struct Arguments {
     /// Also look in DIR for files to import, include or embed; may be repeated
     #[arg(short = 'I', value_name = "DIR", global = true)]
     pub folders: Vec<PathBuf>,
+    #[command(flatten)]
+    pub messages: Messages,
 }
 
 #[derive(Subcommand)]
@@ -63,8 +67,9 @@ pub enum Command {
     },
     /// Report errors, warnings and the places that need the evaluator, without running anything
     Check {
-        /// The script
-        file: PathBuf,
+        /// The scripts
+        #[arg(value_name = "FILE", required = true)]
+        files: Vec<PathBuf>,
     },
     /// Lay out source files in the one style
     Fmt {
@@ -127,8 +132,8 @@ pub struct Build {
 pub fn parse() -> Arguments {
     let mut words: Vec<OsString> = std::env::args_os().collect();
     let mut first = 1;
-    while let Some(option) = words.get(first).filter(|word| word.as_encoded_bytes().starts_with(b"-I")) {
-        first += if option == "-I" { 2 } else { 1 };
+    while let Some(length) = words.get(first).and_then(|word| length_of_global_option(word)) {
+        first += length;
     }
     if words.get(first).is_some_and(|word| names_a_script(word)) {
         words.insert(1, "run".into());
@@ -143,6 +148,15 @@ pub fn parse() -> Arguments {
         }
         _ => error.exit(),
     })
+}
+
+/// How many words an option takes up, if it is one that may come before the command.
+fn length_of_global_option(word: &OsStr) -> Option<usize> {
+    match word.as_encoded_bytes() {
+        b"-I" | b"--message-format" => Some(2),
+        b"--deny-warnings" | [b'-', b'I', ..] => Some(1),
+        other => other.starts_with(b"--message-format=").then_some(1),
+    }
 }
 
 /// A bare word that is no file is left to clap, which suggests the command that was meant.

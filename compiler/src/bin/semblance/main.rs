@@ -10,6 +10,7 @@ mod evaluate;
 mod failure;
 mod files;
 mod format;
+mod messages;
 mod native;
 mod reference;
 mod repl;
@@ -42,7 +43,8 @@ fn main() -> ExitCode {
     })
 }
 
-fn carry_out(Arguments { command, folders }: Arguments) -> Result<ExitCode> {
+fn carry_out(Arguments { command, folders, messages }: Arguments) -> Result<ExitCode> {
+    messages.choose();
     let read = |file: &Path| Script::read(file, &folders);
     match command {
         Command::Run { words } => return run::run(words[0].as_ref(), &folders, &words[1..]),
@@ -60,15 +62,25 @@ fn carry_out(Arguments { command, folders }: Arguments) -> Result<ExitCode> {
         Command::Completions { shell } => about::completions(shell)?,
         Command::Build(arguments) => build::build(&arguments, &folders)?,
         Command::Emit { file, folder } => emit::emit(&read(&file)?, folder.as_deref())?,
+        Command::Check { files } => on_large_stack(|| check(files.iter().map(|file| read(file).map(Script::with_tests))))?,
         Command::Fmt { paths, check } => format::run(&paths, check)?,
-        Command::Check { file } => on_large_stack(|| check(&read(&file)?.with_tests()))?,
         Command::Expand { file } => on_large_stack(|| expand(&read(&file)?))?,
     }
     Ok(ExitCode::SUCCESS)
 }
 
-fn check(script: &Script) -> Result {
-    script.lower(&script.files(), Severity::Note).map(drop)
+/// Goes on after a script that fails.
+fn check(scripts: impl Iterator<Item = Result<Script>>) -> Result {
+    let mut outcome = Ok(());
+    for script in scripts {
+        if let Err(failure) = script.and_then(|script| script.lower(&script.files(), Severity::Note)) {
+            if let Failure::Problem(problem) = failure {
+                terminal::show_problem(&problem);
+            }
+            outcome = Err(Failure::Reported);
+        }
+    }
+    outcome
 }
 
 fn expand(script: &Script) -> Result {

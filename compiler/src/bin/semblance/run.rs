@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::cache::{Cache, Key};
 use crate::failure::{Context, Result};
+use crate::messages::Messages;
 use crate::native::toolchain::Choice;
 use crate::native::{self, Executable, Options, Watched};
 use crate::script::{Included, Script};
@@ -35,7 +36,9 @@ pub fn up_to_date(script: &Script, file: &Path) -> Result<Executable> {
     let (choice, cache) = (Choice::from_environment()?, Cache::open()?);
     // Two builds of one version can translate differently, so our own executable counts as well.
     let ourselves = (env!("CARGO_PKG_VERSION"), env::current_exe().ok().map(|path| Key::of_installed(&path)));
-    let name = format!("receipt-{}", Key::of((script, fs::canonicalize(file).ok(), choice.key(), ourselves)));
+    // A receipt from a run that allowed warnings does not show that there are none.
+    let settings = (choice.key(), Messages::chosen().deny_warnings);
+    let name = format!("receipt-{}", Key::of((script, fs::canonicalize(file).ok(), settings, ourselves)));
     if let Some(executable) = redeem(&cache, &name) {
         return Ok(executable);
     }

@@ -15,7 +15,8 @@ use semblance_runtime::__private::{stack, syntax};
 use serde::{Deserialize, Serialize};
 
 use crate::cache::Key;
-use crate::failure::{Context, Failure, Result};
+use crate::failure::{Context, Failure, Problem, Result};
+use crate::messages::Messages;
 use crate::native::project::Library;
 use crate::terminal;
 
@@ -95,10 +96,18 @@ impl Script {
             Failure::Reported
         })?;
         let mut lowered = front::lower(Source::new(name, text), files);
+        let denies = Messages::chosen().deny_warnings;
+        let shown = if denies { shown.min(Severity::Warning) } else { shown };
         for diagnostic in lowered.diagnostics.iter().filter(|diagnostic| diagnostic.severity >= shown) {
             terminal::show_diagnostic(diagnostic, &lowered.sources);
         }
-        Ok((lowered.program.take().ok_or(Failure::Reported)?, lowered))
+        let program = lowered.program.take().ok_or(Failure::Reported)?;
+        if denies && lowered.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Warning) {
+            let message = format!("`{}` has warnings, and `--deny-warnings` allows none", self.name.display());
+            terminal::show_problem(&Problem::new("warnings", message));
+            return Err(Failure::Reported);
+        }
+        Ok((program, lowered))
     }
 
     pub fn translate(&self, shown: Severity) -> Result<Translation> {

@@ -9,6 +9,7 @@ use semblance_runtime::__private::diagnostic::Diagnostic;
 use semblance_runtime::__private::source::Source;
 
 use crate::failure::{Problem, Result};
+use crate::messages::{Format, Messages, as_json};
 
 /// Writes a command's result. A reader that has gone away is not an error.
 pub fn print(text: &str) -> Result {
@@ -26,7 +27,10 @@ pub fn print_bytes(bytes: &[u8]) -> Result {
 }
 
 pub fn show_diagnostic(diagnostic: &Diagnostic, sources: &[Arc<Source>]) {
-    show(&(render(diagnostic, sources, Style::Coloured) + "\n"));
+    match Messages::chosen().message_format {
+        Format::Human => show(&(render(diagnostic, sources, Style::Coloured) + "\n")),
+        Format::Json => _ = print(&format!("{}\n", as_json(diagnostic, sources))),
+    }
 }
 
 pub fn show_problem(problem: &Problem) {

@@ -3,7 +3,7 @@
 A section is a module with `run(bench) -> Report`, whose docstring starts with its line in --help. To add one, list it
 here and give it a pair of markers in docs/performance.md.
 """
-from . import builds, evaluator, features, futures, programs, scaling, scripts, startup
+from . import builds, evaluator, features, futures, programs, scaling, scripts, startup, tools
 
 SECTIONS = {
     "programs": programs,
@@ -14,4 +14,5 @@ SECTIONS = {
     "scripts": scripts,
     "builds": builds,
     "startup": startup,
+    "tools": tools,
 }
