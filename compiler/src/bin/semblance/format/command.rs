@@ -1,4 +1,4 @@
-//! `semblance fmt`: finding the files, and rewriting or checking them.
+//! `semblance fmt`: rewriting or checking files.
 
 use std::fs;
 use std::io::{self, Read, Write};
@@ -17,8 +17,8 @@ use crate::{files, terminal};
 pub fn run(paths: &[PathBuf], check: bool) -> Result {
     stack::on_large_stack(|| {
         let mut job = Job { check, has_failed: false };
-        for path in paths {
-            let outcome = job.path(path);
+        for path in files::scripts_in(paths)? {
+            let outcome = if path == Path::new("-") { job.standard_input() } else { job.file(&path) };
             job.report(outcome);
         }
         if job.has_failed { Err(Failure::Reported) } else { Ok(()) }
@@ -36,33 +36,6 @@ impl Job {
             terminal::show_problem(problem);
         }
         self.has_failed |= outcome.is_err();
-    }
-
-    fn path(&mut self, path: &Path) -> Result {
-        match path {
-            _ if path == "-" => self.standard_input(),
-            _ if path.is_dir() => self.folder(path),
-            _ => self.file(path),
-        }
-    }
-
-    /// Links to folders are not followed, so the search ends.
-    fn folder(&mut self, folder: &Path) -> Result {
-        let entries: io::Result<Vec<_>> = fs::read_dir(folder).and_then(Iterator::collect);
-        let mut entries = entries.cannot("read", folder)?;
-        entries.sort_by_key(fs::DirEntry::file_name);
-        for entry in entries {
-            let (name, path) = (entry.file_name(), entry.path());
-            let path = path.strip_prefix(".").unwrap_or(&path);
-            let outcome = match entry.file_type() {
-                _ if name.as_encoded_bytes().starts_with(b".") || name == "target" => continue,
-                Ok(kind) if kind.is_dir() => self.folder(path),
-                _ if path.extension().is_some_and(|extension| extension == "smbl") && path.is_file() => self.file(path),
-                _ => continue,
-            };
-            self.report(outcome);
-        }
-        Ok(())
     }
 
     fn file(&self, path: &Path) -> Result {
