@@ -3,11 +3,12 @@
 use std::sync::{Arc, Weak};
 
 use crate::fault::{Fault, Kind, Outcome};
-use crate::front::late::TopLevel;
+use crate::front::late::{Refusal, TopLevel};
+use crate::front::support::Macro;
 use crate::sandbox::{Capability, Sandbox};
 use crate::source::{Source, Span};
 use crate::value::Val;
-use crate::{front, library, ops, unwind};
+use crate::{eval, front, library, ops, unwind};
 
 pub struct Session {
     top_level: TopLevel,
@@ -51,8 +52,16 @@ impl Session {
     }
 
     /// Runs one part of a text that has been read without an error.
-    pub fn eval_part(&self, source: Source, part: Span, files: &dyn front::Files) -> Outcome {
-        self.sandbox.begin(&Val::NIL, &[])?.run(|| unwind::isolated(|| self.top_level.run_part(source, part, files)))
+    pub fn eval_part(&self, source: Source, part: Span, files: &dyn front::Files) -> Result<Outcome, Refusal> {
+        let mut refusal = None;
+        let run = || {
+            self.top_level.run_part(source, part, files).unwrap_or_else(|found| {
+                refusal = Some(found);
+                Ok(Val::NIL)
+            })
+        };
+        let outcome = self.sandbox.begin(&Val::NIL, &[]).and_then(|call| call.run(|| unwind::isolated(run)));
+        refusal.map_or(Ok(outcome), Err)
     }
 
     /// Calls what a name is bound to, or else the built-in of that name.
@@ -81,6 +90,12 @@ impl Session {
     /// The doc string of a function or a macro that the top level binds.
     pub fn doc(&self, name: &str) -> Option<String> {
         self.top_level.doc(name)
+    }
+
+    /// The text that defines a function or a macro that the top level binds.
+    pub fn definition(&self, name: &str) -> Option<String> {
+        let value = self.get(name)?;
+        eval::definition(value.downcast().map_or(&value, Macro::function)).map(str::to_owned)
     }
 
     pub fn interrupter(&self) -> Interrupter {

@@ -7,7 +7,7 @@ use crate::fault::Fault;
 use crate::library::Run;
 use crate::ops::Signature;
 use crate::sandbox::Sandbox;
-use crate::source::{Source, SourceHandle};
+use crate::source::{Source, SourceHandle, Span};
 use crate::value::{Object, Shared};
 
 /// An index into the values of one call. The parameters come first.
@@ -26,6 +26,8 @@ pub const NOWHERE: Register = Register::MAX;
 pub struct Routine {
     pub name: String,
     pub doc: String,
+    /// Of its definition.
+    pub span: Span,
     pub signature: Signature,
     /// The number of parameters, if all are required.
     pub plain_arity: Option<u32>,

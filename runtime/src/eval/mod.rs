@@ -22,6 +22,12 @@ pub fn run(program: &Program) -> Outcome {
     Prepared::new(program).run(&[])
 }
 
+/// The text that defines a function which the evaluator made: for one from a macro, that may be the macro's call.
+pub(crate) fn definition(function: &Val) -> Option<&str> {
+    let bytecode::Routine { span, sources, .. } = function.by_ref().captures().first()?.downcast()?;
+    sources.get(span.source as usize)?.text.get(span.start as usize..span.end as usize)
+}
+
 /// A program that is ready to run, any number of times.
 pub struct Prepared {
     main: Compiled,

@@ -25,6 +25,11 @@ fn it_goes_on_after_an_error_and_fails_in_the_end() {
 }
 
 #[test]
+fn a_malformed_form_gets_the_help_that_a_script_would() {
+    assert_says(&repl("1\n(let x)"), 1, &["<stdin>:2:6", "2 | (let x)", "help: it is written `(let "]);
+}
+
+#[test]
 fn exit_gives_its_status() {
     let finished = repl("1\n(sys/exit 3)\n2\n");
     assert_eq!((finished.status, &*finished.stdout), (Some(3), "1\n"));
@@ -54,7 +59,7 @@ fn files_come_from_the_current_folder_and_further_ones() {
     let input =
         b"(include \"near\")\n(import \"far\")\n[one (far/two) (length (io/read-file \"near.smbl\"))]\n(doc far/two)";
     let shown = output(finish_with_input(&mut command_in(scratch.path(), &["repl", "-I", "lib"]), input));
-    assert!(shown.ends_with("[1 2 12]\nfar/two\n  Gives two.\n"), "{shown}");
+    assert!(shown.ends_with("[1 2 12]\n(far/two)\n  Gives two.\n"), "{shown}");
 }
 
 #[test]
@@ -75,6 +80,8 @@ fn doc_alone_shows_a_page() {
     {
         assert!(output(repl(&format!("(doc {name})"))).starts_with(usage), "{name}");
     }
-    assert!(output(repl("(defun f (a) a) (set1 f 1) (doc f)")).ends_with("1\nf\n  It has no doc string.\n"));
+    assert!(output(repl("(defun f (a) a) (set1 f 1) (doc f)")).ends_with("1\nf\n"));
+    let members = output(repl("(namespace n (defmacro m (x) \"Gives x.\" x) (set1 g (fn (y) y))) (doc n)"));
+    assert!(members.ends_with("(n/g y)\n(n/m x)\n  Gives x.\n"), "{members}");
     assert_says(&repl("(doc nothing)"), 1, &["error[unbound]"]);
 }

@@ -29,9 +29,13 @@ fn entry(name: &str) -> Option<String> {
     Some(describe(&usage, summary) + gap + &indented(examples))
 }
 
+/// The namespace may be written with its slash.
+pub fn is_member(name: &str, namespace: &str) -> bool {
+    name.strip_prefix(namespace.trim_end_matches('/')).is_some_and(|rest| rest.len() > 1 && rest.starts_with('/'))
+}
+
 fn members(namespace: &str) -> Option<String> {
-    let qualifier = format!("{}/", namespace.strip_suffix('/').unwrap_or(namespace));
-    let names = reference::names().filter(|name| name.len() > qualifier.len() && name.starts_with(&qualifier));
+    let names = reference::names().filter(|name| is_member(name, namespace));
     let list: String = names.filter_map(reference::entry).map(|entry| describe(&entry.usage, entry.summary)).collect();
     (!list.is_empty()).then_some(list)
 }

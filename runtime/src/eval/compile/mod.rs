@@ -101,6 +101,7 @@ impl<'a> Compiler<'a> {
         let routine = Routine {
             name: function.name.clone().unwrap_or_default(),
             doc: function.doc.clone().unwrap_or_default(),
+            span: function.span,
             plain_arity: signature.is_plain().then_some(signature.required as u32),
             signature,
             registers: compiler.peak as usize,

@@ -11,6 +11,7 @@ mod top_level;
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
+use std::sync::Arc;
 
 pub(super) use context::Context;
 use context::{External, Task};
@@ -23,13 +24,14 @@ use super::files::{Disk, Texts};
 use super::modules::{Interface, Renaming};
 use super::support::{FreshNames, Macro, name_of_key};
 use super::{build, macros, settle};
-use crate::diagnostic::Severity;
+use crate::diagnostic::{Diagnostic, Severity};
 use crate::eval::Prepared;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::ir::Program;
 use crate::library::builtins;
 use crate::limits::MAX_EXPANSION_DEPTH;
 use crate::ops;
+use crate::source::Source;
 use crate::syntax::{self, Form, Name, Quoter, Shape};
 use crate::value::Val;
 use crate::value::meter::Charge;
@@ -77,6 +79,13 @@ struct Code {
     /// For the form, which a site keeps.
     _charge: Charge,
     externals: Vec<External>,
+    refusal: Option<Refusal>,
+}
+
+/// Why code cannot start, in more detail than the error that it raises.
+pub struct Refusal {
+    pub errors: Vec<Diagnostic>,
+    pub sources: Vec<Arc<Source>>,
 }
 
 /// One run of a site.
@@ -243,15 +252,18 @@ fn prepare(texts: &mut Texts, form: &Form, task: Task, site: &Site, context: imp
         lowerer.late = Some(context());
         externals = lowerer.run_time_code(form, task, site);
     });
+    let mut refusal = None;
     let program = lowered.program.unwrap_or_else(|| {
         let mut program = Program { sources: lowered.sources, ..build::program(form.span()) };
-        if let Some(error) = lowered.diagnostics.iter().find(|found| found.severity == Severity::Error) {
+        let errors: Vec<_> = lowered.diagnostics.into_iter().filter(|it| it.severity == Severity::Error).collect();
+        if let Some(error) = errors.first() {
             program.functions[0].body = build::raise(error.kind, &error.message, error.span);
         }
+        refusal = Some(Refusal { errors, sources: program.sources.clone() });
         program
     });
     let _charge = Charge::new(form.size() * syntax::FORM_BYTES);
-    Code { form: form.clone(), _charge, prepared: Prepared::new(&program), externals }
+    Code { form: form.clone(), _charge, prepared: Prepared::new(&program), externals, refusal }
 }
 
 fn run_with(code: &Code, frames: &[Frame], function: &Val) -> Outcome {

@@ -3,7 +3,7 @@
 use super::context::{Context, Task};
 use super::frame::{Frame, FrameInfo};
 use super::site::Site;
-use super::{prepare, run_with};
+use super::{Code, Refusal, prepare, run_with};
 use crate::fault::Outcome;
 use crate::front::files::{Disk, Files, Texts};
 use crate::front::scope::Kind;
@@ -52,20 +52,23 @@ impl TopLevel {
         let mut texts = Texts::new(&Disk, Vec::new());
         let span = Span { line: 1, column: 1, ..Span::default() };
         let form = Form::new(Shape::List(texts.add(source).to_vec()), span);
-        self.run_forms(texts, form)
+        self.run_code(&self.prepare(texts, form))
     }
 
     /// Runs the forms in a part of a text, which its caller has read without an error.
-    pub fn run_part(&self, source: Source, part: Span, files: &dyn Files) -> Outcome {
+    pub fn run_part(&self, source: Source, part: Span, files: &dyn Files) -> Result<Outcome, Refusal> {
         let forms = syntax::read_from(&source.text[..part.end as usize], part).forms;
-        self.run_forms(Texts::new(files, vec![source.into()]), Form::new(Shape::List(forms), part))
+        let mut code = self.prepare(Texts::new(files, vec![source.into()]), Form::new(Shape::List(forms), part));
+        code.refusal.take().map_or_else(|| Ok(self.run_code(&code)), Err)
     }
 
-    fn run_forms(&self, mut texts: Texts, form: Form) -> Outcome {
+    fn prepare(&self, mut texts: Texts, form: Form) -> Code {
         let site = Site { form, expansions: 0, includes: 0, is_tail: false, function: None };
-        let frames = vec![self.frame()];
-        let code = prepare(&mut texts, &site.form, Task::TopLevel, &site, || Context::new(frames.clone(), 0));
-        let way_and_value = run_with(&code, &frames, &Val::NIL)?;
+        prepare(&mut texts, &site.form, Task::TopLevel, &site, || Context::new(vec![self.frame()], 0))
+    }
+
+    fn run_code(&self, code: &Code) -> Outcome {
+        let way_and_value = run_with(code, &[self.frame()], &Val::NIL)?;
         Ok(way_and_value.as_vector().and_then(<[Val]>::last).cloned().unwrap_or_default())
     }
 

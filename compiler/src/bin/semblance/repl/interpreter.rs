@@ -1,6 +1,5 @@
 //! Evaluates the forms of an entry one by one, and shows what comes of each.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use semblance_runtime::__private::engine::Session;
@@ -27,21 +26,13 @@ pub struct Interpreter<'a> {
     files: &'a dyn Files,
     /// Lines are numbered through all entries, so that a place names one of them.
     next_line: u32,
-    /// How the functions and macros that were entered are called. A value does not keep its parameters' names.
-    usages: HashMap<String, Usage>,
     has_failed: bool,
-}
-
-struct Usage {
-    /// The name may have been bound to something else since.
-    function: Val,
-    text: String,
 }
 
 impl<'a> Interpreter<'a> {
     pub fn new(session: &'a Session, files: &'a dyn Files) -> Self {
         session.set(LAST_RESULT, Val::NIL);
-        Self { session, files, next_line: 1, usages: HashMap::new(), has_failed: false }
+        Self { session, files, next_line: 1, has_failed: false }
     }
 
     pub fn has_failed(&self) -> bool {
@@ -56,10 +47,7 @@ impl<'a> Interpreter<'a> {
         let error = reading.first_error();
         let is_sound = |form: &&Form| error.is_none_or(|error| form.span().end <= error.span.start);
         for form in reading.forms.iter().take_while(is_sound) {
-            let Err(fault) = self.evaluate(&source, form) else { continue };
-            self.prepare_for_error()?;
-            fault.error().into_iter().for_each(|error| output::write_error(&error.report()));
-            if after_error == AfterError::Stop {
+            if !self.evaluate(&source, form)? && after_error == AfterError::Stop {
                 return Ok(());
             }
         }
@@ -75,24 +63,29 @@ impl<'a> Interpreter<'a> {
         output::end_line().and_then(|()| output::flush())
     }
 
-    fn evaluate(&mut self, source: &Source, form: &Form) -> Outcome<()> {
+    /// Shows the form's value or its errors, and says whether it succeeded.
+    fn evaluate(&mut self, source: &Source, form: &Form) -> Outcome<bool> {
         if let Some(page) = self.page_asked_for(form) {
-            return show(&page);
+            return show(&page).map(|()| true);
         }
-        let value = self.session.eval_part(source.clone(), form.span(), self.files)?;
-        self.note_usage(source, form);
-        self.session.set(LAST_RESULT, value.clone());
-        if value.is_nil() { Ok(()) } else { show(&format!("{}\n", value.repr())) }
-    }
-
-    fn note_usage(&mut self, source: &Source, form: &Form) -> Option<()> {
-        let [name, parameters, ..] = form.operands() else { return None };
-        let name = name.as_symbol().filter(|_| form.starts_with("defun") || form.starts_with("defmacro"))?.as_str();
-        let written = |part: &Form| source.text.get(part.span().start as usize..part.span().end as usize);
-        let words: Vec<_> = [name].into_iter().chain(parameters.items().iter().filter_map(written)).collect();
-        let usage = Usage { function: self.session.get(name)?, text: format!("({})", words.join(" ")) };
-        self.usages.insert(name.to_owned(), usage);
-        Some(())
+        match self.session.eval_part(source.clone(), form.span(), self.files) {
+            Ok(Ok(value)) => {
+                if !value.is_nil() {
+                    show(&format!("{}\n", value.repr()))?;
+                }
+                self.session.set(LAST_RESULT, value);
+                return Ok(true);
+            }
+            Ok(Err(fault)) => {
+                self.prepare_for_error()?;
+                fault.error().into_iter().for_each(|error| output::write_error(&error.report()));
+            }
+            Err(refusal) => {
+                self.prepare_for_error()?;
+                refusal.errors.iter().for_each(|error| terminal::show_diagnostic(error, &refusal.sources));
+            }
+        }
+        Ok(false)
     }
 
     /// A `(doc name)` that stands alone is for a person to read. Inside other code it gives a string, as in a script.
@@ -103,11 +96,34 @@ impl<'a> Interpreter<'a> {
             return doc::page(&format!(":{keyword}"));
         }
         let name = subject.as_symbol()?.as_str();
-        let Some(value) = self.session.get(name) else { return doc::page(name) };
-        let usage = self.usages.get(name).filter(|usage| usage.function.is(&value));
-        let text = self.session.doc(name).unwrap_or_else(|| "It has no doc string.".into());
-        Some(doc::describe(usage.map_or(name, |usage| &usage.text), &text))
+        if self.session.get(name).is_none() {
+            return self.members(name).or_else(|| doc::page(name));
+        }
+        Some(self.describe(name))
     }
+
+    /// Of a namespace, a module or an enumeration of the session's.
+    fn members(&self, namespace: &str) -> Option<String> {
+        let names = self.session.names();
+        let list: String =
+            names.iter().filter(|name| doc::is_member(name, namespace)).map(|name| self.describe(name)).collect();
+        (!list.is_empty()).then_some(list)
+    }
+
+    fn describe(&self, name: &str) -> String {
+        let usage = self.session.definition(name).and_then(|text| usage(name, &text));
+        doc::describe(usage.as_deref().unwrap_or(name), &self.session.doc(name).unwrap_or_default())
+    }
+}
+
+/// How a function is called, with the parameters as its definition writes them.
+fn usage(name: &str, definition: &str) -> Option<String> {
+    let forms = syntax::read(definition, 0).forms;
+    let form = forms.first().filter(|form| ["defun", "defmacro", "fn"].iter().any(|head| form.starts_with(head)))?;
+    let parameters = form.operands().iter().find(|operand| operand.as_symbol().is_none())?;
+    let written = |part: &Form| definition.get(part.span().start as usize..part.span().end as usize);
+    let words: Vec<_> = [name].into_iter().chain(parameters.items().iter().filter_map(written)).collect();
+    Some(format!("({})", words.join(" ")))
 }
 
 fn show(text: &str) -> Outcome<()> {
