@@ -125,7 +125,7 @@ fn ctrl_c_ends_any_evaluation_and_keeps_definitions() {
     ] {
         terminal.press(&format!("(progn (println (to-upper \"started\")) {endless})\r")).wait_for("STARTED");
         let shown = terminal.press(CTRL_C).wait_for(EDITING);
-        assert!(shown.contains("interrupted"), "{endless}: {shown}");
+        assert!(shown.contains("\nerror[limit]: the script was interrupted"), "{endless}: {shown}");
         assert_eq!(terminal.enter("(+ kept 1)"), "42\n", "{endless}");
     }
     terminal.press("(set1 kept\r0").press(CTRL_C).wait_for(EDITING);

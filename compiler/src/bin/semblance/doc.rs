@@ -50,7 +50,7 @@ fn unknown(name: &str) -> Problem {
 fn near(wanted: &str) -> Vec<&'static str> {
     let wanted = wanted.trim_start_matches(':').to_lowercase();
     let slips = |name: &str| {
-        let bare = name.rsplit([':', '/']).next().unwrap_or(name);
+        let bare = name.rsplit([':', '/']).find(|part| !part.is_empty()).unwrap_or(name);
         strsim::osa_distance(&wanted, name).min(strsim::osa_distance(&wanted, bare))
     };
     let namespaces = reference::names().filter_map(|name| Some(name.split_once('/')?.0));

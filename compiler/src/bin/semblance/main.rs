@@ -62,7 +62,9 @@ fn carry_out(Arguments { command, folders, messages }: Arguments) -> Result<Exit
         Command::Completions { shell } => about::completions(shell)?,
         Command::Build(arguments) => build::build(&arguments, &folders)?,
         Command::Emit { file, folder } => emit::emit(&read(&file)?, folder.as_deref())?,
-        Command::Check { files } => on_large_stack(|| check(files.iter().map(|file| read(file).map(Script::with_tests))))?,
+        Command::Check { files } => {
+            on_large_stack(|| check(files.iter().map(|file| read(file).map(Script::with_tests))))?
+        }
         Command::Fmt { paths, check } => format::run(&paths, check)?,
         Command::Expand { file } => on_large_stack(|| expand(&read(&file)?))?,
     }

@@ -29,7 +29,13 @@ pub fn repl(folders: &[PathBuf]) -> ExitCode {
         let session = Session::trusted();
         let interrupter = session.interrupter();
         // Without the handler Ctrl-C ends the process, and all else works.
-        let _ = ctrlc::set_handler(move || interrupter.interrupt());
+        let _ = ctrlc::set_handler(move || {
+            if io::stderr().is_terminal() {
+                // The terminal has echoed `^C`.
+                output::write_error("\n");
+            }
+            interrupter.interrupt();
+        });
         #[cfg(unix)]
         program::poll_input_with(has_input);
 
