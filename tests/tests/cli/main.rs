@@ -5,6 +5,7 @@ mod build;
 mod cache;
 mod format;
 mod front;
+mod lsp;
 mod modules;
 mod package;
 mod repl;

@@ -82,6 +82,12 @@ pub enum Command {
     },
     /// Run the `deftest` forms of scripts
     Test(crate::test::Test),
+    /// Serve an editor, with the Language Server Protocol on standard input and output
+    Lsp {
+        /// Changes nothing; some editors always pass it
+        #[arg(long)]
+        stdio: bool,
+    },
     /// Print a script after macro expansion
     Expand {
         /// The script

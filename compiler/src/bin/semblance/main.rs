@@ -11,6 +11,7 @@ mod failure;
 mod files;
 mod format;
 mod messages;
+mod lsp;
 mod native;
 mod reference;
 mod repl;
@@ -60,6 +61,7 @@ fn carry_out(Arguments { command, folders, messages }: Arguments) -> Result<Exit
         Command::Cache(CacheCommand::Info) => cache::info()?,
         Command::Cache(CacheCommand::Clean) => cache::clean()?,
         Command::Completions { shell } => about::completions(shell)?,
+        Command::Lsp { .. } => return lsp::serve(&folders),
         Command::Build(arguments) => build::build(&arguments, &folders)?,
         Command::Emit { file, folder } => emit::emit(&read(&file)?, folder.as_deref())?,
         Command::Check { files } => {

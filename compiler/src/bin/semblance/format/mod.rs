@@ -24,7 +24,6 @@ enum Refusal {
 }
 
 /// The text in the one style, with the line ends that it has, or `None` if it does not parse.
-#[allow(dead_code)]
 pub fn formatted(text: &str) -> Option<String> {
     let styled = stack::on_large_stack(|| restyle(&text.replace("\r\n", "\n")).ok())?;
     Some(encoding::with_line_ends_of(text.as_bytes(), &styled))

@@ -1,0 +1,1 @@
+autocmd BufRead,BufNewFile *.smbl set filetype=semblance
