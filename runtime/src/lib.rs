@@ -38,6 +38,7 @@ mod program;
 mod reactive;
 mod sandbox;
 mod source;
+mod spelling;
 mod stack;
 mod syntax;
 mod unwind;

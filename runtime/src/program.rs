@@ -1,6 +1,6 @@
 //! The life of a program that owns its process: arguments, the main thread, and the ways it ends.
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
@@ -77,9 +77,21 @@ pub fn run_program(arguments: Vec<String>, top_level: impl FnOnce() -> Outcome +
 
 fn report(fault: &Fault) -> ExitCode {
     if let Some(error) = fault.error() {
-        output::write_error(&error.report());
+        let mut report = error.report();
+        if let Some(end) = report.bytes().position(|byte| byte == b']').filter(|_| wants_colour()) {
+            report = format!("\x1b[1;91m{}\x1b[0m{}", &report[..=end], &report[end + 1..]);
+        }
+        output::write_error(&report);
     }
     ExitCode::FAILURE
+}
+
+/// A Windows console shows colour codes as text unless it is set up for them.
+fn wants_colour() -> bool {
+    cfg!(unix)
+        && std::io::stderr().is_terminal()
+        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+        && std::env::var_os("TERM").is_some_and(|terminal| terminal != "dumb")
 }
 
 /// Ends the process at once, with its output written.

@@ -55,12 +55,25 @@ impl Source {
         self.text.lines().nth(line.checked_sub(self.first_line)? as usize)
     }
 
-    /// The name of the innermost named function around a place.
-    pub fn function_at(&self, line: u32, column: u32) -> Option<&str> {
+    /// How many bytes come before a place.
+    pub fn offset_of(&self, line: u32, column: u32) -> Option<u32> {
         let mut lines = self.text.split_inclusive('\n');
         let before: usize = lines.by_ref().take(line.checked_sub(self.first_line)? as usize).map(str::len).sum();
         let (within, _) = lines.next()?.char_indices().nth((column as usize).checked_sub(1)?)?;
-        let offset = (before + within) as u32;
+        Some((before + within) as u32)
+    }
+
+    /// The number of the line that defines a function, if only one has that name.
+    pub fn line_defining(&self, name: &str) -> Option<u32> {
+        let mut named = self.functions.iter().filter(|extent| extent.name == name);
+        let start = named.next().filter(|_| named.next().is_none())?.start;
+        let before = self.text.as_bytes().get(..start as usize)?;
+        Some(self.first_line + before.iter().filter(|&&byte| byte == b'\n').count() as u32)
+    }
+
+    /// The name of the innermost named function around a place.
+    pub fn function_at(&self, line: u32, column: u32) -> Option<&str> {
+        let offset = self.offset_of(line, column)?;
         let around = self.functions.iter().filter(|extent| (extent.start..extent.end).contains(&offset));
         around.min_by_key(|extent| extent.end - extent.start).map(|extent| &*extent.name)
     }
@@ -95,4 +108,10 @@ pub struct Span {
     /// Of the first character, counted from 1. A column is a Unicode scalar value.
     pub line: u32,
     pub column: u32,
+}
+
+impl Span {
+    pub fn contains(self, inner: Span) -> bool {
+        self.source == inner.source && self.start <= inner.start && inner.end <= self.end
+    }
 }

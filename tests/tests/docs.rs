@@ -3,11 +3,12 @@
 //! A block is a whole program, and carries the comments of a language test. As a short form, `; => TEXT` after a
 //! top-level form that prints nothing itself gives the `repr` of that form's value. A block that opens with
 //! `lisp file=PATH` is a file that lies beside each example of its page. One with a `rust` form is run compiled only.
+//! `check` may warn only of the lines that are marked `; warns`.
 
 use std::path::Path;
 
 use libtest_mimic::{Arguments, Trial};
-use semblance_tests::{Mode, Scratch, files_under, read, run_as_commented, workspace_root};
+use semblance_tests::{Advice, Mode, Scratch, files_under, read, run_as_commented, workspace_root};
 
 struct Example {
     /// The page and line, as in `docs/language.md:12`.
@@ -95,7 +96,11 @@ impl Example {
             for File { path, text } in files {
                 scratch.write(&path, text);
             }
-            Ok(run_as_commented(&scratch.write("example.smbl", program), mode)?)
+            let example = scratch.write("example.smbl", &program);
+            if mode == Mode::Evaluated && !program.contains("; error:") {
+                Advice::of(&format!("{program}; warnings: none")).check(&example)?;
+            }
+            Ok(run_as_commented(&example, mode)?)
         })
     }
 }

@@ -127,7 +127,7 @@ fn combined(errors: impl Iterator<Item = Error>) -> Error {
 }
 
 fn on_tokens(error: &Diagnostic, first: Span, last: Span) -> Error {
-    let help = error.help.clone().or_else(|| rust_habit(error, &first.source_text()?));
+    let help = first.source_text().and_then(|text| rust_habit(error, &text)).or_else(|| error.help.clone());
     let message = help.map_or_else(|| error.message.clone(), |help| format!("{}\nhelp: {help}", error.message));
     let [first, last] = [first, last].map(|span| quote_spanned!(span=> _));
     Error::new_spanned(TokenStream::from_iter([first, last]), message)

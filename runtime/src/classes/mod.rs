@@ -128,7 +128,8 @@ fn send_without_slot(this: Ref, instance: &Slots, args: &[Val]) -> Outcome {
             extras.as_map().map_or(Ok(()), |extras| extras.insert(key, value.clone())).map(|()| value.clone())
         }
         [key, ..] if key.is_keyword() => {
-            Err(Fault::new(Kind::Value, format!("this {} has no method {}", class_name(this), key.brief())))
+            Err(Fault::new(Kind::Value, format!("this {} has no method {}", class_name(this), key.brief()))
+                .with_help(member_help(this, key)))
         }
         [other, ..] => {
             let message = format!(
@@ -151,6 +152,13 @@ pub fn class_name(instance: Ref<'_>) -> &str {
 #[cold]
 fn no_member(this: Ref, key: &Val) -> Fault {
     Fault::new(Kind::Value, format!("this {} has no field or method {}", class_name(this), key.brief()))
+        .with_help(member_help(this, key))
+}
+
+#[cold]
+fn member_help(this: Ref, key: &Val) -> Option<String> {
+    let mut members = Class::of_instance(this)?.entries().filter_map(|entry| entry.key().as_keyword());
+    crate::spelling::keyword_help(key.as_keyword()?, &mut members)
 }
 
 /// How every instance behaves as an object.

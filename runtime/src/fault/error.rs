@@ -39,13 +39,15 @@ pub struct ErrorValue {
     pub kind: Keyword,
     pub message: String,
     pub data: Shared,
+    /// How to fix it, which only its report shows.
+    pub(super) help: Option<String>,
     /// Where it happened, then the calls that led there. Recursion does not repeat them.
     places: Vec<Place>,
 }
 
 impl ErrorValue {
     pub(crate) fn new(kind: Keyword, message: String, data: Shared) -> Self {
-        Self { kind, message, data, places: Vec::new() }
+        Self { kind, message, data, help: None, places: Vec::new() }
     }
 
     pub(super) fn note(&mut self, place: Place) {
@@ -90,7 +92,19 @@ impl ErrorValue {
                 }
             }
         }
-        Ok(())
+        if let Some((line, text)) = self.definition(place) {
+            writeln!(out, "{gutter} = note: line {line} defines it: {text}")?;
+        }
+        self.help.iter().try_for_each(|help| writeln!(out, "{gutter} = help: {help}"))
+    }
+
+    /// The line that defines the function which got the wrong arguments, whose name starts the message.
+    fn definition<'a>(&self, place: &'a Place) -> Option<(u32, &'a str)> {
+        let rest = self.message.strip_prefix('`').filter(|_| self.kind == Keyword::constant("arity"))?;
+        let name = rest.get(..rest.bytes().position(|byte| byte == b'`')?)?;
+        let line = place.source.line_defining(name).filter(|&line| line != place.line)?;
+        let text = place.source.line(line)?.trim_ascii();
+        Some((line, &text[..text.floor_char_boundary(QUOTED_CHARACTERS)]))
     }
 }
 
@@ -134,7 +148,7 @@ impl Object for ErrorValue {
     }
 
     fn extra_bytes(&self) -> usize {
-        self.message.len() + size_of_val(&*self.places)
+        self.message.len() + self.help.as_ref().map_or(0, String::len) + size_of_val(&*self.places)
     }
 
     fn held(&self) -> Option<&Val> {

@@ -114,6 +114,15 @@ impl Fault {
         Self::new(Kind::NotCallable, format!("{} cannot be called", head.described()))
     }
 
+    /// Adds a line to the report of an error that has just been made.
+    #[cold]
+    pub(crate) fn with_help(mut self, help: Option<String>) -> Self {
+        if let Cause::Raised(error) = &mut *self.0 {
+            error.help = help;
+        }
+        self
+    }
+
     /// Notes a form that the fault has left. The first is where it happened, and the rest are the calls that led there.
     #[cold]
     #[inline(never)]

@@ -323,6 +323,9 @@ impl Lowerer<'_, '_> {
 
     fn store(&mut self, variable: VarId, span: Span, value: Expr, position: Position) -> Expr {
         let (scope, first) = (self[variable].scope, self.note_binding(variable, span));
+        if first {
+            self.note_first_value(variable, &value);
+        }
         if !(first && self.is_statement_of(scope, position)) {
             self[variable].hoisted |= first;
             return build::set(variable, value, span);
@@ -345,7 +348,7 @@ impl Lowerer<'_, '_> {
 
     /// Assigns the nearest existing binding of a name, or else binds it.
     pub fn assign(&mut self, name: &Name, span: Span, value: Expr, position: Position) -> Expr {
-        let mut meaning = self.lookup(name, span);
+        let mut meaning = self.lookup_to_assign(name, span);
         let last_resort = match meaning.end {
             End::Variable(variable) => Some(variable),
             End::Builtin(builtin) => self.builtin_variable(builtin.name, span),

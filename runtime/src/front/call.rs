@@ -62,7 +62,9 @@ impl Lowerer<'_, '_> {
             let warning = Diagnostic::warning("not-callable", span, format!("{} is not a function", head.describe()));
             self.diagnostics.push(warning.with_help("a list in code is a call; quote it to use it as data"));
         }
-        build::call(callee, self.operands(args), span)
+        let args = self.operands(args);
+        self.note_call(&callee, &args, span, fate);
+        build::call(callee, args, span)
     }
 
     fn call_meaning(&mut self, head: &Form, meaning: &Meaning, args: &[Form], span: Span, fate: Fate) -> Expr {
@@ -71,7 +73,9 @@ impl Lowerer<'_, '_> {
             return self.call_unless_shadowed(builtin, shadow, args, span);
         }
         let callee = self.read_meaning(name, meaning, head.span());
+        self.note_head(head.span(), span);
         let args = self.operands(args);
+        self.note_call(&callee, &args, span, fate);
         if let Node::Builtin(builtin) = callee.node {
             return self.call_builtin(builtin, callee, args, span);
         }
@@ -138,11 +142,8 @@ impl Lowerer<'_, '_> {
         if builtin.arity.accepts(args.len()) {
             return self.call_checking_pattern(builtin, args, span);
         }
-        self.diagnostics.push(Diagnostic::warning(
-            "arity",
-            span,
-            builtin.arity.mismatch_message(builtin.name, args.len()),
-        ));
+        let warning = Diagnostic::warning("arity", span, builtin.arity.mismatch_message(builtin.name, args.len()));
+        self.diagnostics.push(warning.with_help(format!("it is written `{}`", builtin.written_call())));
         build::call(callee, args, span)
     }
 

@@ -12,6 +12,7 @@ use super::macros::{MacroCall, Obstacle};
 use super::modules::{Imports, follow};
 use super::nature::Nature;
 use super::scope::{Kind, ScopeId};
+use crate::diagnostic::Diagnostic;
 use crate::ir::VarId;
 use crate::source::Span;
 use crate::syntax::Name;
@@ -62,6 +63,8 @@ pub(super) struct Facts {
     pub makes_code: bool,
     /// The macro calls that cannot be expanded ahead of time, and why.
     pub unexpandable: HashMap<MacroCall, Obstacle>,
+    /// The warnings for those whose macro raises an error, since later passes do not try them again.
+    pub macro_failures: HashMap<MacroCall, Diagnostic>,
     /// No macro is to be expanded ahead of time, because the passes have not settled.
     pub cautious: bool,
     /// The pass that has just run relied on something false.

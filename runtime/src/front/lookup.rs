@@ -1,11 +1,10 @@
 //! What a name means at the point that the pass has reached.
 
 use super::binding::State;
+use super::build;
 use super::forms::{self, Special};
 use super::lowerer::Lowerer;
 use super::scope::{Kind, ScopeId};
-use super::{build, support};
-use crate::diagnostic::Diagnostic;
 use crate::ir::{Expr, Home, Node, VarId};
 use crate::library::{self, Builtin};
 use crate::source::Span;
@@ -62,6 +61,13 @@ fn built_in(name: &Name) -> Option<End> {
 impl Lowerer<'_, '_> {
     /// Finds a name, and counts that as a mention of each variable that it may mean.
     pub fn lookup(&mut self, name: &Name, span: Span) -> Meaning {
+        let meaning = self.lookup_to_assign(name, span);
+        self.note_read(&meaning, span);
+        meaning
+    }
+
+    /// The same, but not as a use of the value.
+    pub fn lookup_to_assign(&mut self, name: &Name, span: Span) -> Meaning {
         let meaning = self.meaning(name, span);
         self.note_mention(name, span, &meaning);
         for &variable in &meaning.maybe {
@@ -213,12 +219,7 @@ impl Lowerer<'_, '_> {
             End::Builtin(builtin) if builtin.constant => build::call_builtin(builtin, Vec::new(), span),
             End::Builtin(builtin) => Expr::new(Node::Builtin(builtin), span),
             End::Special(special) => self.special_as_value(special, span),
-            End::Unbound => {
-                if meaning.maybe.is_empty() {
-                    self.diagnostics.push(unbound_warning(name, self.modules.hidden.get(name), span));
-                }
-                build::call_named("#unbound", vec![build::constant(Val::symbol(name.shown()), span)], span)
-            }
+            End::Unbound => self.unknown_name(name, meaning, span),
         };
         self.read_first_bound(&meaning.maybe, last, span)
     }
@@ -263,15 +264,4 @@ impl Lowerer<'_, '_> {
         self[variable].read = true;
         self.value_of_settled(variable, span)
     }
-}
-
-fn unbound_warning(name: &Name, hidden: Option<&Span>, span: Span) -> Diagnostic {
-    let warning = Diagnostic::warning("unbound", span, support::unbound_message(name.shown()));
-    if let Some(&definition) = hidden {
-        return warning.with_related(definition, "its module defines it here, but does not export it");
-    }
-    if name.as_str().starts_with(['“', '”', '‘', '’']) {
-        return warning.with_help("this is a curly quote; write a straight one");
-    }
-    warning
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use super::advice::Notes;
 use super::binding::{Binding, Flow};
 use super::build;
 use super::facts::Facts;
@@ -95,6 +96,7 @@ pub(super) struct Lowerer<'a, 'files> {
     pub modules: Modules,
     pub calls: Vec<CallSite>,
     pub claims: Claims,
+    pub advice: Notes,
     /// Each `return-from` with no enclosing text of its name.
     pub dynamic_exits: Vec<(Name, Span)>,
     /// The names in the first file's `export` forms, each where it is first written.
@@ -125,6 +127,7 @@ impl<'a, 'files> Lowerer<'a, 'files> {
             modules: Modules::default(),
             calls: Vec::new(),
             claims: Claims::default(),
+            advice: Notes::default(),
             dynamic_exits: Vec::new(),
             exports: Vec::new(),
             sources_variable: None,
@@ -136,6 +139,7 @@ impl<'a, 'files> Lowerer<'a, 'files> {
 
     /// Lowers the top level of written text.
     pub fn top_level(&mut self, forms: &[Form], span: Span) {
+        self.advice.seeks_traps = true;
         let body = self.block(Kind::Program, forms, span, Fate::Used);
         self.finish(body);
     }
@@ -148,6 +152,9 @@ impl<'a, 'files> Lowerer<'a, 'files> {
         self.check_dynamic_exits();
         self.check_exports();
         self.learn();
+        if !self.facts.stale {
+            self.advise();
+        }
         (0..self.bindings.len()).for_each(|index| self.unstage(VarId(index as u32)));
     }
 
@@ -179,7 +186,11 @@ impl<'a, 'files> Lowerer<'a, 'files> {
             Shape::Atom(value) => build::literal(value, span),
             Shape::Symbol(name) => self.read_name(name, span),
             Shape::Vector(items) => build::vector(self.operands(items), span),
-            Shape::Map(items) => build::map(self.operands(items), span),
+            Shape::Map(items) => {
+                let items = self.operands(items);
+                self.note_map(&items);
+                build::map(items, span)
+            }
             Shape::List(items) if items.is_empty() => build::nil(span),
             Shape::List(_) => self.combination(form, position)?,
         })
@@ -225,7 +236,12 @@ impl<'a, 'files> Lowerer<'a, 'files> {
     }
 
     pub fn forms(&mut self, forms: &[Form], span: Span, position: Position) -> Expr {
-        self.steps(forms, span, position, Self::lower)
+        let (mut following, mut has_warned) = (forms.iter().skip(1), false);
+        self.steps(forms, span, position, |this, form, position| {
+            let lowered = this.lower(form, position);
+            has_warned = has_warned || following.next().is_some_and(|next| this.check_reachable(form, &lowered, next));
+            lowered
+        })
     }
 
     /// Lowers forms in a block of their own.

@@ -62,6 +62,8 @@ impl Lowerer<'_, '_> {
         }
         let args = call.operands();
         self.calls.push(CallSite { callee: variable, arguments: args.len(), span: call.span() });
+        self.note_macro_call(call.span(), variable);
+        self.diagnostics.extend(self.facts.macro_failures.get(&key).cloned());
         if sandbox::is_active() {
             return Err("an engine counts its steps".to_owned());
         }
@@ -81,11 +83,12 @@ impl Lowerer<'_, '_> {
 
         let mut quoter = Quoter::default();
         let has_rules = self[variable].function.is_some_and(|function| self.state(function).has_rules);
-        let mut is_refused = false;
+        let (mut is_refused, mut failure) = (false, None);
         let mut expand = |args: &[Form]| {
             let mut values = quoter.quote_all(args)?;
             apply(&function, &mut quoter, &mut values, call.span()).or_else(|fault| {
                 is_refused = has_rules;
+                failure = fault.error().filter(|_| fault.is_catchable() && !has_rules).cloned();
                 if has_rules { rules::raising(fault, call.span()) } else { Err(fault) }
             })
         };
@@ -94,6 +97,10 @@ impl Lowerer<'_, '_> {
             Some(renaming) => renaming.around(args, expand),
             None => expand(args),
         });
+        if let Some(warning) = failure.and_then(|error| self.macro_failure(call, variable, &error)) {
+            self.facts.macro_failures.insert(key.clone(), warning.clone());
+            self.diagnostics.push(warning);
+        }
         let size = self.expansions.sizes.entry(first.span).or_default();
         *size += quoter.size();
         if *size > limits::MAX_EXPANSION_SIZE {

@@ -17,8 +17,10 @@
 //! | `macros`, `staging` | expansion ahead of time |
 //! | `fallback`, `late` | expansion and `eval` at run time: the call, and what it calls |
 //! | `survey` | what each written name means, for an editor |
+//! | `advice` | suggestions, and warnings of traps |
 //! | `support` | the built-ins that lowered code needs, which link none of the above |
 
+mod advice;
 mod binding;
 mod build;
 mod call;

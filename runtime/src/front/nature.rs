@@ -97,12 +97,13 @@ impl Lowerer<'_, '_> {
     /// Reports each change to a constant, and each `binding` of something that cannot be dynamic.
     pub fn check_claims(&mut self) {
         let Claims { writes, rebindings } = std::mem::take(&mut self.claims);
-        for (variable, span) in writes {
+        for &(variable, span) in &writes {
             if let Nature::Constant(definition) = self[variable].nature {
                 let error = Diagnostic::syntax(span, constant_message(self[variable].name.shown()));
                 self.diagnostics.push(error.with_related(definition, "it is defined here"));
             }
         }
+        self.note_writes(writes);
         for Rebinding { name, span, candidates } in rebindings {
             if candidates.iter().any(|&variable| self.may_be_dynamic(variable)) {
                 continue;

@@ -17,7 +17,7 @@ builtins! {
     /// A symbol that no other equals, for a macro to name its own variables with.
     /// (= (gensym) (gensym)) ; => F
     "gensym" => gensym() Io -> SYMBOL;
-    "#unbound" => unbound(name) Pure -> NONE;
+    "#unbound" => unbound(name [help]) Pure -> NONE;
     "#raise" => raise(kind message) Pure -> NONE;
     "#mismatch" => mismatch_message(opening value) Pure -> STRING;
     "#macro" => make_macro(name written function) Calls -> ANY;
@@ -90,8 +90,9 @@ pub(crate) fn unbound_message(name: &str) -> String {
     format!("`{name}` is not bound")
 }
 
-fn unbound(name: &Val) -> Outcome {
-    Err(Fault::new(Kind::Unbound, unbound_message(name.as_symbol().unwrap_or_default())))
+fn unbound(name: &Val, help: Option<&str>) -> Outcome {
+    Err(Fault::new(Kind::Unbound, unbound_message(name.as_symbol().unwrap_or_default()))
+        .with_help(help.map(str::to_owned)))
 }
 
 fn raise(kind: &Val, message: &str) -> Outcome {

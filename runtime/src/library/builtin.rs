@@ -82,6 +82,13 @@ impl Builtin {
         format!("({})", words.join(" "))
     }
 
+    /// A call of it, with the names of its parameters as arguments.
+    pub(crate) fn written_call(&self) -> String {
+        let mut words = self.parameters.to_vec();
+        words.insert(usize::from(self.name.starts_with(':')), self.name);
+        format!("({})", words.join(" "))
+    }
+
     /// The first line of its doc.
     pub fn summary(&self) -> &'static str {
         first_line(self.doc)
@@ -184,6 +191,15 @@ macro_rules! builtins {
                 code: &functions::$function,
             },
         )+];
+
+        /// Lists this module's keyword operations, without their colons and without linking its table.
+        #[inline]
+        #[allow(dead_code)]
+        pub fn list_operations(names: &mut Vec<&'static str>) {
+            $(if const { $name.as_bytes()[0] == b':' } {
+                names.push(const { $name.split_at(1).1 });
+            })+
+        }
 
         /// Finds one of this module's keyword operations without linking its table.
         #[inline]

@@ -44,6 +44,12 @@ macro_rules! groups {
             $(pub use crate::$($module)::+::functions::*;)+
         }
 
+        fn operation_names() -> Vec<&'static str> {
+            let mut names = Vec::new();
+            $(crate::$($module)::+::list_operations(&mut names);)+
+            names
+        }
+
         /// The keyword operation of lists, vectors, arrays and strings that has this name.
         pub fn operation(keyword: &Val) -> Option<Run> {
             None$(.or_else(|| crate::$($module)::+::operation(keyword)))+
@@ -139,6 +145,21 @@ pub fn lookup(name: &str) -> Option<&'static Builtin> {
     static BY_NAME: LazyLock<HashMap<&str, &Builtin>> =
         LazyLock::new(|| all().map(|builtin| (builtin.name, builtin)).collect());
     BY_NAME.get(name).copied()
+}
+
+/// Help for a keyword, given without its colon, that names no operation.
+#[cold]
+#[inline(never)]
+pub(crate) fn operation_help(name: &str) -> Option<String> {
+    let ours = match name {
+        "first" => "head",
+        "rest" => "tail",
+        "len" | "size" => "length",
+        "fold" => "reduce",
+        "for-each" => "each",
+        _ => return crate::spelling::keyword_help(name, &mut operation_names().into_iter()),
+    };
+    Some(format!("did you mean `:{ours}`?"))
 }
 
 /// The keyword of a built-in that is an operation.

@@ -29,7 +29,8 @@ pub(crate) fn call(stream: &dyn Stream, this: &Val, args: &mut [Val]) -> Outcome
         }
         ("head", []) => ops::call(collect(stream.walk()?.take(1), Shape::Vector)?.by_ref(), args),
         _ if operation(name).is_some() => ops::call(collect(stream.walk()?, Shape::Vector)?.by_ref(), args),
-        _ => Err(Fault::new(Kind::Value, format!("{} has no operation {}", this.brief(), name.brief()))),
+        _ => Err(Fault::new(Kind::Value, format!("{} has no operation {}", this.brief(), name.brief()))
+            .with_help(name.as_keyword().and_then(super::operation_help))),
     }
 }
 

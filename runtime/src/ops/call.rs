@@ -49,10 +49,8 @@ fn call_map(map: &Map, args: &[Val]) -> Outcome {
 
 fn operate(receiver: Ref, name: &Val, args: &[Val]) -> Outcome {
     let Some(operation) = library::operation(name) else {
-        return Err(Fault::new(
-            Kind::Value,
-            format!("this {} has no operation {}", receiver.type_name(), name.brief()),
-        ));
+        let message = format!("this {} has no operation {}", receiver.type_name(), name.brief());
+        return Err(Fault::new(Kind::Value, message).with_help(name.as_keyword().and_then(library::operation_help)));
     };
     match args {
         [] => operation(Ref::values(&[receiver])),

@@ -2,6 +2,7 @@
 
 mod decode;
 mod form;
+mod indentation;
 mod layout;
 pub(crate) mod number;
 mod quoter;

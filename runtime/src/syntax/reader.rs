@@ -1,5 +1,6 @@
 //! Text to forms.
 
+use super::indentation::{self, Opening, Signs};
 use super::{Form, Name, Quoter, Shape, number};
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::source::Span;
@@ -26,8 +27,16 @@ pub fn read(text: &str, source: u32) -> Reading {
 /// Reads the forms of a text from where a span starts.
 pub fn read_from(text: &str, start: Span) -> Reading {
     let next = Span { end: start.start, ..start };
-    let mut reader =
-        Reader { text, next, depth: 0, backquotes: 0, macros: sandbox::read_macros(), diagnostics: Vec::new() };
+    let mut reader = Reader {
+        text,
+        next,
+        line_start: next,
+        signs: Signs::default(),
+        depth: 0,
+        backquotes: 0,
+        macros: sandbox::read_macros(),
+        diagnostics: Vec::new(),
+    };
     let mut forms = Vec::new();
     if let Err(error) = reader.all(&mut forms) {
         reader.diagnostics.push(*error);
@@ -35,13 +44,21 @@ pub fn read_from(text: &str, start: Span) -> Reading {
     Reading { forms, diagnostics: reader.diagnostics }
 }
 
-/// An error after which the structure of the text is unknown, so that reading stops.
+/// An error after which the structure of the text is unknown, so that its top-level form is given up.
 type Fatal<T> = Result<T, Box<Diagnostic>>;
+
+/// Each may cost a reading of the rest of the text.
+const MOST_FORMS_GIVEN_UP: usize = 20;
+
+const RAW_QUOTES: &str = r#"""""#;
 
 struct Reader<'a> {
     text: &'a str,
     /// The empty span before the next character.
     next: Span,
+    /// Before the first character that means something on the current line.
+    line_start: Span,
+    signs: Signs,
     depth: usize,
     /// How many backquotes are open, less the commas inside them.
     backquotes: usize,
@@ -75,14 +92,49 @@ impl<'a> Reader<'a> {
         if self.rest().starts_with("#!") {
             self.take_while(|c| c != '\n');
         }
+        let mut given_up = 0;
         while let Some(c) = self.skip_blanks() {
-            if matches!(c, ')' | ']' | '}') {
-                let error = Diagnostic::syntax(first_character(self.next), format!("this `{c}` closes nothing"));
-                return Err(error.with_help("remove it, or look for a bracket that closes too early").into());
+            self.signs = Signs::default();
+            let form = if matches!(c, ')' | ']' | '}') { Err(self.stray(c, forms)) } else { self.form(c) };
+            match form {
+                Ok(form) => forms.push(form),
+                // A read macro may have side effects, so nothing is read twice where there are any.
+                Err(error) if error.kind == "limit" || !self.macros.is_empty() => return Err(error),
+                Err(error) => {
+                    given_up += 1;
+                    if !self.recover(*error) || given_up == MOST_FORMS_GIVEN_UP {
+                        break;
+                    }
+                }
             }
-            forms.push(self.form(c)?);
         }
         Ok(())
+    }
+
+    fn stray(&self, bracket: char, forms: &[Form]) -> Box<Diagnostic> {
+        let error = Diagnostic::syntax(first_character(self.next), format!("this `{bracket}` closes nothing"));
+        Box::new(match indentation::early_end(forms, self.text) {
+            Some(end) => error
+                .with_related(end, "this ends the top-level form, though indented lines follow")
+                .with_help(format!("there is probably one closing bracket too many on line {}", end.line)),
+            None => error.with_help("remove it, or look for a bracket that closes too early"),
+        })
+    }
+
+    /// Reports an error, and moves to the next top-level form if it can tell where that is.
+    fn recover(&mut self, error: Diagnostic) -> bool {
+        (self.depth, self.backquotes) = (0, 0);
+        if let Some((restart, lost)) = self.signs.restart.zip(self.signs.lost_bracket()) {
+            self.diagnostics.retain(|earlier| earlier.span.start < restart.start);
+            self.diagnostics.push(lost);
+            self.next = Span { end: restart.start, ..restart };
+            self.line_start = self.next;
+            return true;
+        }
+        let in_raw_string = self.text[error.span.start as usize..].starts_with(RAW_QUOTES);
+        self.diagnostics.push(error);
+        let Some(length) = self.rest().find("\n(").filter(|_| !in_raw_string) else { return false };
+        self.take(length).matches(RAW_QUOTES).count().is_multiple_of(2)
     }
 
     fn rest(&self) -> &'a str {
@@ -118,11 +170,17 @@ impl<'a> Reader<'a> {
     /// Moves to the next character that means something, and gives it.
     fn skip_blanks(&mut self) -> Option<char> {
         let commas_are_blank = self.backquotes == 0;
+        let (line, is_at_start) = (self.next.line, self.next.start == 0);
         loop {
             self.take_while(|c| is_blank(c) || (c == ',' && commas_are_blank));
             match self.peek()? {
                 ';' => self.take_while(|c| c != '\n'),
-                c => return Some(c),
+                c => {
+                    if is_at_start || self.next.line > line {
+                        self.line_start = self.next;
+                    }
+                    return Some(c);
+                }
             };
         }
     }
@@ -138,7 +196,7 @@ impl<'a> Reader<'a> {
             '(' => Shape::List(self.items('(', ')')?),
             '[' => Shape::Vector(self.items('[', ']')?),
             '{' => self.map()?,
-            '"' if self.rest().starts_with(r#"""""#) => self.raw_string()?,
+            '"' if self.rest().starts_with(RAW_QUOTES) => self.raw_string()?,
             '"' => self.string()?,
             '\'' => self.prefixed("'", "quote", self.backquotes)?,
             '`' => self.prefixed("`", "backquote", self.backquotes + 1)?,
@@ -161,7 +219,7 @@ impl<'a> Reader<'a> {
     }
 
     fn items(&mut self, open: char, close: char) -> Fatal<Vec<Form>> {
-        let opening = first_character(self.next);
+        let opening = Opening { bracket: first_character(self.next), open, close, margin: self.line_start.column };
         self.take(1);
         let mut items = Vec::new();
         loop {
@@ -173,15 +231,22 @@ impl<'a> Reader<'a> {
                 Some(c @ (')' | ']' | '}')) => {
                     let error =
                         Diagnostic::syntax(first_character(self.next), format!("expected `{close}`, found `{c}`"));
-                    return Err(error.with_related(opening, format!("this `{open}` is still open")).into());
+                    return Err(error.with_related(opening.bracket, format!("this `{open}` is still open")).into());
                 }
-                Some(c) => items.push(self.form(c)?),
-                None => {
-                    let error = Diagnostic::syntax(opening, format!("this `{open}` is never closed"));
-                    return Err(error.with_help(format!("a `{close}` is missing somewhere after it")).into());
+                Some(c) => {
+                    if self.line_start.start == self.next.start {
+                        self.signs.note(opening, &items, first_character(self.next), self.text);
+                    }
+                    items.push(self.form(c)?);
                 }
+                None => return Err(self.unclosed(opening)),
             }
         }
+    }
+
+    #[inline(never)]
+    fn unclosed(&self, innermost: Opening) -> Box<Diagnostic> {
+        self.signs.lost_bracket().unwrap_or_else(|| indentation::never_closed(innermost)).into()
     }
 
     fn map(&mut self) -> Fatal<Shape> {

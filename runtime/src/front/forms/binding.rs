@@ -78,11 +78,14 @@ fn refuse_two_bare_names(items: &[Form], span: Span, fix: impl Fn(&Name, &Name) 
     Err(error.with_help(format!("to give `{first}` the value of `{second}`, write `{}`", fix(first, second))).into())
 }
 
-fn bind(lowerer: &mut Lowerer, pair: &Pair, position: Position) -> Expr {
-    match pair.value {
+fn bind(lowerer: &mut Lowerer, form: &Use, pair: &Pair, position: Position) -> Expr {
+    let bound = match pair.value {
         Some(value) => bind_form(lowerer, pair.name, pair.span, value, position),
         None => lowerer.bind(pair.name, pair.span, build::nil(pair.span), position).expr,
-    }
+    };
+    let extent = Span { end: pair.value.map_or(pair.span, Form::span).end, ..pair.span };
+    lowerer.note_introduction(pair.name, extent, position.fate, form.special.name == "let");
+    bound
 }
 
 /// Binds a name to a form's value, as `set1` does.
@@ -105,7 +108,7 @@ fn value_of(lowerer: &mut Lowerer, pair: &Pair) -> Expr {
 
 fn set1(lowerer: &mut Lowerer, form: Use) -> Checked {
     let [name, value] = form.args else { return Err(form.needs("a name and one value")) };
-    Ok(bind(lowerer, &Pair { name: form.name(name)?, span: name.span(), value: Some(value) }, form.position))
+    Ok(bind(lowerer, &form, &Pair { name: form.name(name)?, span: name.span(), value: Some(value) }, form.position))
 }
 
 fn set(lowerer: &mut Lowerer, form: Use) -> Checked {
@@ -114,7 +117,9 @@ fn set(lowerer: &mut Lowerer, form: Use) -> Checked {
         let help = format!("to give `{first}` the value of `{second}`, write `(set1 {first} {second})`");
         lowerer.diagnostics.push(warning.with_help(help));
     }
-    Ok(lowerer.steps(&pairs(&form, form.args)?, form.span, form.position, bind))
+    Ok(lowerer.steps(&pairs(&form, form.args)?, form.span, form.position, |lowerer, pair, position| {
+        bind(lowerer, &form, pair, position)
+    }))
 }
 
 fn assign(lowerer: &mut Lowerer, form: Use) -> Checked {
@@ -132,7 +137,7 @@ fn let_block(lowerer: &mut Lowerer, form: Use) -> Checked {
     let pairs = pairs(&form, items)?;
     lowerer.open_scope(Kind::Plain, form.span, form.position.fate);
     for pair in &pairs {
-        let effect = bind(lowerer, pair, Position::STATEMENT);
+        let effect = bind(lowerer, &form, pair, Position::STATEMENT);
         lowerer.add_statement(effect);
     }
     Ok(lowerer.finish_block(body, form.span))

@@ -4,6 +4,7 @@ use super::namespaces::announce_here;
 use super::{Special, Use};
 use crate::classes::{Declared, Outline};
 use crate::diagnostic::Diagnostic;
+use crate::front::advice::{ClassNote, MemberNote};
 use crate::front::build;
 use crate::front::function::{Definition, Role};
 use crate::front::lookup::End;
@@ -11,6 +12,7 @@ use crate::front::lowerer::{Checked, Fate, Lowerer, Position};
 use crate::front::methods::{Method, PARENT, SELF};
 use crate::front::parameters::Parameters;
 use crate::ir::{Expr, Node};
+use crate::ops::Arity;
 use crate::syntax::{Form, Name};
 use crate::value::{Keyword, Val};
 
@@ -45,6 +47,20 @@ enum Content<'a> {
     Field(&'a Form),
     /// With the bounds on its arguments.
     Method(Definition, Val),
+}
+
+impl Member<'_> {
+    fn note(&self) -> MemberNote {
+        let arity = match &self.content {
+            Content::Field(_) => None,
+            Content::Method(definition, _) => {
+                let with_self = definition.parameters.signature().arity();
+                Some(Arity { min: with_self.min - 1, max: with_self.max.map(|max| max - 1) })
+            }
+        };
+        let name = self.key.by_ref().as_keyword().unwrap_or_default().to_owned();
+        MemberNote { name, span: self.name.span(), arity }
+    }
 }
 
 fn parse_member<'a>(class: &Use, member: &'a Form) -> Checked<Member<'a>> {
@@ -110,8 +126,10 @@ fn define_class(lowerer: &mut Lowerer, form: Use) -> Checked {
     // `super` reads the parent from a variable that no text can name.
     let holder = parent.map(|_| Name::new(&format!("#parent-of-{}-{}", name.shown().replace('/', "-"), span.start)));
     let (mut steps, mut operands) = (Vec::new(), vec![build::constant(outline, span)]);
+    let mut note = ClassNote { parent: None, members: members.iter().map(Member::note).collect() };
     if let Some((parent, holder)) = parent.zip(holder.as_ref()) {
         let value = lowerer.operand(parent);
+        note.parent = Some(value.clone());
         let bound = lowerer.bind(holder, span, value, Position { fate: Fate::Discarded, ..form.position }).expr;
         if form.position.direct {
             lowerer.add_statement(bound)
@@ -133,6 +151,7 @@ fn define_class(lowerer: &mut Lowerer, form: Use) -> Checked {
         });
     }
     let bound = lowerer.bind(name, written.span(), build::call_named("#class", operands, span), form.position);
+    lowerer.note_class(bound.variable, note);
     methods.into_iter().for_each(|method| lowerer.schedule_method(method, bound.variable, form.position));
     Ok(build::sequence(steps, bound.expr))
 }

@@ -141,6 +141,7 @@ fn guarded(lowerer: &mut Lowerer, form: Use, taken_on: bool) -> Checked {
 }
 
 fn cond(lowerer: &mut Lowerer, form: Use) -> Checked {
+    lowerer.check_cond_clauses(form.args);
     let arms = in_turn(lowerer, form.args, |lowerer, clause| {
         let Some([test, body @ ..]) = clause.as_list() else {
             lowerer.diagnostics.push(*form.expected("a clause", clause));

@@ -84,9 +84,10 @@ fn return_value(lowerer: &mut Lowerer, form: Use) -> Checked {
     let block = lowerer.innermost_block();
     if lowerer[block].kind == Kind::Clause && form.position.direct && lowerer[block].fate != Fate::Returned {
         let named = lowerer.enclosing().find_map(|id| lowerer[id].name.as_ref()).map_or("name", Name::as_str);
+        let in_loop = lowerer.innermost_loop().map_or("", |_| "; `(break)` leaves the loop, and `(recur)` its round");
         let warning = Diagnostic::warning("return", form.span, "this `return` leaves only the clause that it is in")
             .with_related(lowerer[block].span(), "this is a block of its own")
-            .with_help(format!("to leave a function or a named block, write `(return-from {named} …)`"));
+            .with_help(format!("to leave a function or a named block, write `(return-from {named} …)`{in_loop}"));
         lowerer.diagnostics.push(warning);
     }
     let value = carried(lowerer, value, Some(block).filter(|&block| lowerer[block].kind != Kind::Loop), form.span);

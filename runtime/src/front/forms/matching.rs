@@ -35,6 +35,10 @@ pub(super) struct Clause {
 }
 
 impl Clause {
+    fn always_fits(&self) -> bool {
+        self.guard_label.is_none() && !self.steps.iter().any(|step| matches!(step, Step::Test(_)))
+    }
+
     fn is_one_branch(&self) -> bool {
         self.guard_label.is_none() && matches!(self.steps[..], [] | [Step::Test(_)])
     }
@@ -94,9 +98,14 @@ fn choose(lowerer: &mut Lowerer, form: Use) -> Checked {
     let [subject, written @ ..] = form.args else { return Err(form.needs("a value")) };
     with_subject(lowerer, subject, |lowerer, subject| {
         let mut clauses = Vec::new();
-        for item in written {
+        for (index, item) in written.iter().enumerate() {
             match clause(lowerer, &form, item, subject.clone()) {
-                Ok(clause) => clauses.push(clause),
+                Ok(clause) => {
+                    if let Some(next) = written.get(index + 1).filter(|_| clause.always_fits()) {
+                        lowerer.warn_after_catch_all(&item.items()[0], next);
+                    }
+                    clauses.push(clause);
+                }
                 Err(error) => lowerer.diagnostics.push(*error),
             }
         }
