@@ -55,9 +55,9 @@ fn the_folders_own_rust_settings_are_ignored() {
 
 #[test]
 fn a_cached_script_is_still_refused_for_its_warnings() {
-    let folder = semblance_tests::Scratch::new();
+    let folder = Scratch::new();
     let script = folder.write("spare.smbl", "(set1 spare 1)\n(println 2)\n");
-    let run = |options: &[&str]| semblance_tests::finish(semblance_tests::semblance().args(options).arg(&script));
+    let run = |options: &[&str]| finish(semblance().args(options).arg(&script));
     assert_eq!(run(&[]).stdout, "2\n");
     let denied = run(&["--deny-warnings"]);
     assert_eq!((denied.status, &*denied.stdout), (Some(1), ""));
