@@ -52,7 +52,10 @@ fn each_fall_back_gives_its_reason() {
         ("(set1 n (gensym)) (defmacro m () `',n)", "it depends on `n`, which holds something that can change"),
         ("(defmacro m ()) (defmacro m ())", "it is defined more than once, or assigned"),
         ("(if sys/args (defmacro m ()))", "whether it is a macro here is known only when the call runs"),
-        ("(defmacro m () (throw \"no\"))", "expanding it ahead of time fails: no"),
+        (
+            "(defmacro m () (throw \"no\"))",
+            "expanding it ahead of time fails: no warning[macro] 2:1 the macro `m` fails on this call: no",
+        ),
         ("(defmacro m () (loop T))", "expanding it ahead of time does not end"),
         ("(defmacro m () '[(m) (m)])", "expanding it ahead of time does not end"),
         ("(defmacro m () (array))", "its expansion holds a value that cannot be written in a program"),
