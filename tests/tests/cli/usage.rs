@@ -17,7 +17,7 @@ fn wrong_usage_has_status_2() {
         (&["--fast", "echo.smbl"], "--fast"),
         (&["run"], "<FILE>"),
         (&["eval"], "<FILE>"),
-        (&["check", "echo.smbl", "more"], "'more'"),
+        (&["expand", "echo.smbl", "more"], "'more'"),
         (&["build", "-"], "--output"),
         (&["build", "echo.smbl", "--target", "../up"], "target-list"),
     ];

@@ -172,6 +172,9 @@ impl Lowerer<'_, '_> {
         };
         for id in self.outwards(scope) {
             visible.extend(members(id, "", ""));
+            let running =
+                self.running_names(id).into_iter().filter(|it| !it.as_str().contains('#') && !it.is_qualifier());
+            visible.extend(running.map(|name| (name.to_string(), None)));
             if let Some(prefix) = &self[id].prefix {
                 visible.extend(members(self[id].home.unwrap_or(self.top()), prefix.as_str(), ""));
             }

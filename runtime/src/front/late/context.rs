@@ -182,6 +182,12 @@ impl Lowerer<'_, '_> {
         self.running_frame(scope).is_some_and(|frame| frame.cell(name).is_some())
     }
 
+    /// The names that are bound in a running block.
+    pub(in crate::front) fn running_names(&self, scope: ScopeId) -> Vec<Name> {
+        let Some(frame) = self.running_frame(scope) else { return Vec::new() };
+        frame.names().into_iter().filter(|name| frame.value(name).is_some()).collect()
+    }
+
     /// The map of a running block's imports.
     pub(in crate::front) fn running_imports(&self, scope: ScopeId) -> Option<&Val> {
         self.running_frame(scope)?.imports()
