@@ -45,7 +45,7 @@ fn slips(left: &[u8], right: &[u8]) -> usize {
 }
 
 /// Help for a keyword that is not among some others. All are without their colons.
-pub(crate) fn keyword_help<'a>(name: &str, known: &mut dyn Iterator<Item = &'a str>) -> Option<String> {
+pub(crate) fn keyword_help(name: &str, known: &mut dyn Iterator<Item = &str>) -> Option<String> {
     nearest(name, known).map(|near| format!("did you mean `:{near}`?"))
 }
 
