@@ -85,7 +85,9 @@ error[arity]: `car` takes 1 argument, but got 0
  --> a.smbl:2:13
   |
 2 | (defun f () (car))
-  |             ^^^^^";
+  |             ^^^^^
+  |
+  = help: it is written `(car items)`";
     assert_eq!(outcome("(export f)\n(defun f () (car))").unwrap_err(), expected);
 }
 
