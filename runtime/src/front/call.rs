@@ -60,7 +60,17 @@ impl Lowerer<'_, '_> {
             && (value.is_number() || value.is_keyword() || value.as_bool().is_some())
         {
             let warning = Diagnostic::warning("not-callable", span, format!("{} is not a function", head.describe()));
-            self.diagnostics.push(warning.with_help("a list in code is a call; quote it to use it as data"));
+            let is_operator = |name: &str| name.chars().all(|c| "+-*/%<>=!".contains(c));
+            let help = match args {
+                [subject, ..] if value.is_keyword() && subject.as_atom().is_none() => {
+                    format!("the collection comes first, as in `(items {})`", head.describe().trim_matches('`'))
+                }
+                [second, _, ..] if second.as_symbol().is_some_and(|name| is_operator(name.as_str())) => {
+                    "the operator comes first, as in `(+ 1 2)`".to_owned()
+                }
+                _ => "a list in code is a call; quote it to use it as data".to_owned(),
+            };
+            self.diagnostics.push(warning.with_help(help));
         }
         let args = self.operands(args);
         self.note_call(&callee, &args, span, fate);

@@ -239,7 +239,10 @@ impl<'a, 'files> Lowerer<'a, 'files> {
         let (mut following, mut has_warned) = (forms.iter().skip(1), false);
         self.steps(forms, span, position, |this, form, position| {
             let lowered = this.lower(form, position);
-            has_warned = has_warned || following.next().is_some_and(|next| this.check_reachable(form, &lowered, next));
+            if let Some(next) = following.next() {
+                this.check_notation(form, next);
+                has_warned = has_warned || this.check_reachable(form, &lowered, next);
+            }
             lowered
         })
     }

@@ -51,6 +51,7 @@ use std::collections::HashMap;
 use std::rc::Rc;
 use std::sync::Arc;
 
+pub use advice::help_for_name;
 pub use exports::Export;
 use facts::Facts;
 use files::Texts;

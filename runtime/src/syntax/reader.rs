@@ -71,6 +71,21 @@ fn is_blank(c: char) -> bool {
     c.is_whitespace() || c == '\u{feff}'
 }
 
+/// How to write what a word that starts with `#` means in another language, given the character after it.
+fn instead_of_hash(word: &str, next: Option<char>) -> &'static str {
+    match (&word[1..], next) {
+        ("t" | "f" | "true" | "false", _) => "true and false are written `T` and `F`",
+        ("", Some('(')) => "a function is written `(fn (x) body…)`, and a vector `[a b]`",
+        ("", Some('{')) | ("set", _) => "a set is made with `(hash-set a b)`",
+        ("array", _) => "an array is made with `(array a b)`",
+        ("", Some('"')) => r#"a regular expression is given as a string, best between `"""`"#,
+        (rest, _) if rest.starts_with('\'') => "a function's name is its value, so leave out the `#'`",
+        (rest, _) if rest.starts_with('\\') => r#"a character is a string of length one, as in `"a"`"#,
+        (rest, _) if rest.starts_with(':') => "a keyword is written `:name`",
+        _ => "a comment starts with `;`",
+    }
+}
+
 fn ends_word(c: char) -> bool {
     is_blank(c) || "()[]{}\";,".contains(c)
 }
@@ -351,7 +366,7 @@ impl<'a> Reader<'a> {
         if word.starts_with('#') {
             let error =
                 Diagnostic::syntax(self.since(start), format!("cannot read `{word}`: a leading `#` is reserved"));
-            self.diagnostics.push(error.with_help("a comment starts with `;`, and true and false are `T` and `F`"));
+            self.diagnostics.push(error.with_help(instead_of_hash(word, self.peek())));
         }
         match word {
             "T" => Shape::Atom(Val::T),

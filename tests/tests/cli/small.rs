@@ -28,9 +28,17 @@ fn doc_knows_every_kind_of_name() {
 
 #[test]
 fn doc_suggests_near_names() {
-    for (name, phrase) in
-        [("prinltn", "`println`"), (":lenght", "`:length`"), ("read-file", "`io/read-file`"), ("#eval", "no built-in")]
-    {
+    for (name, phrase) in [
+        ("prinltn", "`println`"),
+        (":lenght", "`:length`"),
+        ("read-file", "`io/read-file`"),
+        ("#eval", "no built-in"),
+        ("lambda", "Semblance has `fn` for this"),
+        ("setq", "`(set1 name value)`"),
+        ("sortby", "`:sort-by`"),
+        ("raed-file", "`io/read-file`"),
+        ("maht", "`math`"),
+    ] {
         assert_says(&finish(semblance().args(["doc", name])), 1, &[phrase]);
     }
 }

@@ -1,9 +1,9 @@
 //! `semblance doc`: the reference, a name at a time.
 
+use semblance_runtime::__private::front;
+
 use crate::failure::{Problem, Result};
 use crate::{reference, terminal};
-
-const MOST_SUGGESTIONS: usize = 4;
 
 pub fn doc(name: &str) -> Result {
     terminal::print(&page(name).ok_or_else(|| unknown(name))?)
@@ -42,23 +42,10 @@ fn members(namespace: &str) -> Option<String> {
 
 fn unknown(name: &str) -> Problem {
     let problem = Problem::new("unbound", format!("there is no built-in, special form or namespace `{name}`"));
-    let near: Vec<_> = near(name).iter().map(|name| format!("`{name}`")).collect();
-    if near.is_empty() { problem } else { problem.with_help(format!("did you mean {}?", near.join(" or "))) }
-}
-
-/// The names that are fewest slips away, where leaving out a colon or a namespace is none.
-fn near(wanted: &str) -> Vec<&'static str> {
-    let wanted = wanted.trim_start_matches(':').to_lowercase();
-    let slips = |name: &str| {
-        let bare = name.rsplit([':', '/']).find(|part| !part.is_empty()).unwrap_or(name);
-        strsim::osa_distance(&wanted, name).min(strsim::osa_distance(&wanted, bare))
-    };
     let namespaces = reference::names().filter_map(|name| Some(name.split_once('/')?.0));
-    let mut names: Vec<_> = reference::names().chain(namespaces).filter(|name| !name.is_empty()).collect();
-    let fewest = names.iter().map(|name| slips(name)).min().filter(|&fewest| fewest <= wanted.chars().count() / 3);
-    names.retain(|name| Some(slips(name)) == fewest);
-    names.sort_unstable();
-    names.dedup();
-    names.truncate(MOST_SUGGESTIONS);
-    names
+    let known: Vec<_> = reference::names().chain(namespaces).filter(|name| !name.is_empty()).collect();
+    match front::help_for_name(name, &known) {
+        Some(help) => problem.with_help(help),
+        None => problem,
+    }
 }

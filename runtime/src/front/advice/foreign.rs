@@ -42,6 +42,11 @@ const COUNTERPARTS: &[(&str, &str)] = &[
     ("expt", "math/pow"),
     ("str number->string to-string", "as-string"),
     ("string->number parse-integer", "parse-number"),
+    ("input", "io/read-line"),
+    ("quit", "sys/exit"),
+    ("help describe", "doc"),
+    ("elif", "cond"),
+    ("is", "assert"),
     ("conj", ":append"),
     ("push", ":push!"),
 ];

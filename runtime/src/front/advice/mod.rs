@@ -7,11 +7,13 @@ mod flow;
 mod foreign;
 mod macros;
 mod names;
+mod notation;
 mod sends;
 mod variables;
 
 use super::lowerer::Lowerer;
 use crate::diagnostic::Diagnostic;
+pub use names::help_for_name;
 pub(super) use sends::{ClassNote, MemberNote};
 
 #[derive(Default)]

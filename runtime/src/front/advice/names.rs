@@ -47,6 +47,27 @@ fn built_in_names<'a>() -> impl Iterator<Item = &'a str> {
     forms::all().map(|special| special.name).chain(functions).map(|name| -> &'a str { name })
 }
 
+/// The name that has this one in a namespace, or else the nearest.
+fn similar<'a>(name: &str, mut candidates: impl Iterator<Item = &'a str> + Clone) -> Option<&'a str> {
+    let qualified = candidates.clone().find(|it| it.strip_suffix(name).is_some_and(|rest| rest.ends_with('/')));
+    qualified.or_else(|| spelling::nearest(name, &mut candidates))
+}
+
+/// Help for a name that was looked up among others, outside any program. It may lack a colon or a namespace too.
+pub fn help_for_name(name: &str, known: &[&str]) -> Option<String> {
+    fn bare(name: &str) -> &str {
+        name.rsplit([':', '/']).find(|part| !part.is_empty()).unwrap_or(name)
+    }
+    let by_bare_name = || {
+        let wanted = bare(name);
+        let near = spelling::nearest(wanted, &mut known.iter().map(|it| bare(it)));
+        let having = |name| known.iter().copied().find(|it| bare(it) == name);
+        having(wanted).or_else(|| having(near?))
+    };
+    let near = || similar(name, known.iter().copied()).or_else(by_bare_name);
+    foreign::help(name).or_else(|| Some(format!("did you mean `{}`?", near()?)))
+}
+
 impl Lowerer<'_, '_> {
     /// Code that raises the error for a name whose search has ended in nothing.
     pub fn unknown_name(&mut self, name: &Name, meaning: &Meaning, span: Span) -> Expr {
@@ -122,9 +143,11 @@ impl Lowerer<'_, '_> {
         if let Some(help) = foreign::help(text).filter(|_| is_called || own.is_none()) {
             return Explanation { is_form: foreign::is_form(text), ..Explanation::saying(help) };
         }
-        let candidates = || visible.iter().map(|(name, _)| name.as_str()).chain(built_in_names());
-        let qualified = candidates().find(|it| it.strip_suffix(text).is_some_and(|rest| rest.ends_with('/')));
-        let Some(near) = qualified.or_else(|| spelling::nearest(text, &mut candidates())) else {
+        if own.is_none() && text.ends_with('\'') {
+            return Explanation::saying("a string goes between double quotes");
+        }
+        let candidates: Vec<_> = visible.iter().map(|(name, _)| name.as_str()).chain(built_in_names()).collect();
+        let Some(near) = similar(text, candidates.iter().copied()) else {
             return Explanation::default();
         };
         let variable = visible.iter().find(|(name, _)| name == near).and_then(|&(_, variable)| variable);

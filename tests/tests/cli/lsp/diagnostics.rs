@@ -116,3 +116,11 @@ fn no_macro_holds_the_server_up() {
     client.open("main.smbl", &"(".repeat(100_000));
     assert_eq!(client.diagnostics("main.smbl")[0]["code"], "limit");
 }
+
+#[test]
+fn the_body_of_a_test_is_checked() {
+    let mut client = Client::new();
+    client.open("main.smbl", "(set1 limit 3)\n(deftest \"t\" (asert limit))");
+    let found = client.diagnostics("main.smbl");
+    assert_eq!(found.iter().map(|it| range(&it["range"])).collect::<Vec<_>>(), ["1:14-1:19"]);
+}
