@@ -5,7 +5,7 @@ use std::process::ExitCode;
 use std::sync::OnceLock;
 
 use crate::fault::{Fault, Kind, Outcome};
-use crate::{output, stack, unwind};
+use crate::{output, stack, unwind, value};
 
 static ARGUMENTS: OnceLock<Vec<String>> = OnceLock::new();
 static INPUT_POLL: OnceLock<fn() -> bool> = OnceLock::new();
@@ -71,6 +71,7 @@ pub fn run_program(arguments: Vec<String>, top_level: impl FnOnce() -> Outcome +
             AT_END.get().into_iter().for_each(|action| action());
             output::flush()
         });
+        value::stop_collecting();
         finished.map_or_else(|fault| report(&fault), |()| ExitCode::SUCCESS)
     })
 }

@@ -201,6 +201,26 @@ fn dropping_an_engine_frees_what_it_holds() {
 }
 
 #[test]
+fn cycles_are_freed_as_scripts_run_and_with_their_engine() {
+    for cycle in [
+        "(let ((m {:w (witness)})) (m :m m) m)",
+        "(let ((a (array (witness)))) (a :push! [a]) a)",
+        "(let ((s (hash-set (witness)))) (s :add! (fn () s)) s)",
+        "(let ((w (witness))) (defun f () (g)) (defun g () [w (f)]) f)",
+        "(progn (defclass c () (defun new () (c))) (let ((i (c))) (i :i [i (witness)]) i))",
+    ] {
+        let (mut engine, token) = (Engine::new(), Arc::new(()));
+        let weak = Arc::downgrade(&token);
+        let witness = move |held| Value::function(move || Option::is_some(&held));
+        engine.set("witness", Value::function(move || witness(weak.upgrade())));
+        engine.eval(&format!("(set1 latest NIL) (do-times 10000 n {cycle} (set* (latest {cycle})))")).unwrap();
+        assert!((2..10_000).contains(&Arc::strong_count(&token)), "{cycle}");
+        drop(engine);
+        assert_eq!(Arc::strong_count(&token), 1, "{cycle}");
+    }
+}
+
+#[test]
 fn nothing_outlasts_the_step_limit() {
     let mut engine = Engine::new();
     let output = capture(&mut engine);

@@ -161,31 +161,22 @@ fn member_help(this: Ref, key: &Val) -> Option<String> {
     crate::spelling::keyword_help(key.as_keyword()?, &mut members)
 }
 
-/// How every instance behaves as an object.
-pub struct Instances;
-
-impl Object for Instances {
-    fn type_name(&self) -> &'static str {
-        "instance"
-    }
-
-    fn call(&self, this: &Val, args: &mut [Val]) -> Outcome {
-        let this = this.by_ref();
-        let (instance, class) =
-            this.as_instance().zip(Class::of_instance(this)).ok_or_else(|| Fault::not_callable(&this))?;
-        send(this, instance, args.first().and_then(|key| class.entry(class.position(key)?)), args)
-    }
+/// `(this args…)`, if that is an instance or a class.
+pub fn call(this: Ref, args: &mut [Val]) -> Option<Outcome> {
+    let (Some(instance), Some(class)) = (this.as_instance(), Class::of_instance(this)) else {
+        return Some(Class::new(this)?.construct(args));
+    };
+    Some(send(this, instance, args.first().and_then(|key| class.entry(class.position(key)?)), args))
 }
 
-/// How every class behaves as an object.
-pub struct Classes;
+/// Stands for any instance, or any class, among the objects. It answers no call, so that printing links none of that.
+pub struct StandIn(&'static str);
 
-impl Object for Classes {
+pub static INSTANCE: StandIn = StandIn("instance");
+pub static CLASS: StandIn = StandIn("class");
+
+impl Object for StandIn {
     fn type_name(&self) -> &'static str {
-        "class"
-    }
-
-    fn call(&self, this: &Val, args: &mut [Val]) -> Outcome {
-        Class::new(this.by_ref()).ok_or_else(|| Fault::not_callable(this))?.construct(args)
+        self.0
     }
 }

@@ -95,6 +95,10 @@ impl Object for Channel {
         size_of::<Inner>()
     }
 
+    fn holds_alone(&self) -> bool {
+        Arc::strong_count(&self.0) == 1
+    }
+
     fn held(&self) -> Option<&Val> {
         Some(&self.0.items)
     }

@@ -65,6 +65,10 @@ impl Object for Future {
         size_of::<Task>()
     }
 
+    fn holds_alone(&self) -> bool {
+        Arc::strong_count(&self.0) == 1
+    }
+
     fn held(&self) -> Option<&Val> {
         self.0.result()
     }

@@ -2,7 +2,7 @@
 
 use crate::fault::{Fault, Kind, Outcome};
 use crate::value::{Map, Ref, Types, Val, View};
-use crate::{library, limits, stack};
+use crate::{classes, library, limits, stack};
 
 const SEQUENCE: Types = Types::LIST.or(Types::VECTOR).or(Types::ARRAY).or(Types::STRING);
 
@@ -22,6 +22,9 @@ fn call_data(head: Ref, args: &mut [Val]) -> Outcome {
         return call_map(map, args);
     }
     if !head.types().is_within(SEQUENCE) {
+        if let Some(outcome) = classes::call(head, args) {
+            return outcome;
+        }
         return head.as_object().ok_or_else(|| Fault::not_callable(&head))?.call(&head, args);
     }
     match args {

@@ -20,7 +20,7 @@ use memory::Account;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::library::{log, random};
 use crate::limits;
-use crate::value::{self, Shared, Val};
+use crate::value::{self, Shared};
 
 /// Something outside the script that an [`Engine`](crate::Engine) keeps from it until the host
 /// [grants](crate::Engine::grant) it.
@@ -133,14 +133,10 @@ impl Sandbox {
 
     /// Frees the top level, apart from what the values that the host still holds need of it.
     pub fn close(&self) {
-        let mut state = locked(&self.state);
-        let Some(Holdings { top_level, read_macros, builtins }) = state.holdings.take() else { return };
+        let Some(Holdings { top_level, read_macros, builtins }) = locked(&self.state).holdings.take() else { return };
+        drop(builtins);
         let roots = read_macros.into_iter().map(|(_, function)| function).chain([top_level]);
-        let roots: Vec<Val> = roots.map(Shared::into_inner).collect();
-        // No call can start while the lock is held, so nothing changes during the search.
-        let garbage = if self.calls.load(Relaxed) == 0 { value::break_cycles(roots) } else { roots };
-        drop(state);
-        drop((garbage, builtins));
+        value::free_cycles_among(roots.map(Shared::into_inner).collect());
     }
 
     /// Whether the engine has been dropped.

@@ -158,7 +158,10 @@ impl Array {
             Kind::DoubleArray if value.is_double() => {}
             Kind::FlagArray if value.as_bool().is_some() => {}
             Kind::Array => self.header.admit(value),
-            _ => self.unpack(),
+            _ => {
+                self.unpack();
+                self.header.admit(value);
+            }
         }
     }
 
@@ -191,6 +194,14 @@ impl Array {
             Items::Values(values) => values,
             _ => &[],
         }
+    }
+
+    /// Drops all its values, for an array that nothing uses.
+    pub(super) fn clear(&self) {
+        drop(self.with(|items| match items {
+            Items::Values(values) => Some(std::mem::replace(values, Buffer::new())),
+            _ => None,
+        }));
     }
 
     /// Frees the storage, and leaves the release of each value to the caller.
@@ -279,6 +290,7 @@ impl Ref<'_> {
     /// Takes the value, if there is room for it.
     #[inline(always)]
     pub fn push_array_item(self, value: &mut Val) -> Option<()> {
+        self.note_store(value);
         // SAFETY: no other thread reaches the array, and pushing does not come back in.
         match unsafe { &mut *self.local_block::<Array>(Kind::Array)?.items.get() } {
             Items::Values(values) if values.has_room() => values.push(value.take()),
@@ -290,6 +302,13 @@ impl Ref<'_> {
     /// Swaps an item with the given value.
     #[inline(always)]
     pub fn swap_array_item(self, index: i64, value: &mut Val) -> Option<()> {
+        self.note_store(value);
+        self.swap_array_number(index, value)
+    }
+
+    /// For a value that holds no others, and so can close no cycle.
+    #[inline(always)]
+    pub fn swap_array_number(self, index: i64, value: &mut Val) -> Option<()> {
         std::mem::swap(local_item!(self, Array, Values, index), value);
         Some(())
     }

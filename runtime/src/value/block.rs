@@ -1,20 +1,11 @@
-//! The header that every block starts with: counting, locking and destruction.
+//! The header that every block starts with: its kind, its count and its lock.
 
-use std::cell::{Cell, RefCell, UnsafeCell};
-use std::mem::ManuallyDrop;
+use std::cell::{Cell, UnsafeCell};
 use std::ptr::{self, NonNull};
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering, fence};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, Ordering, fence};
 
-use super::array::Array;
-use super::function::Closure;
-use super::list::Pair;
-use super::map::Map;
-use super::number::{Big, BoxedDouble, Wide};
-use super::object::Foreign;
-use super::slots::Slots;
-use super::text::LongText;
-use super::vector::Vector;
-use super::{Ref, Val, cell, heap};
+use super::destruction::release;
+use super::{Ref, Val, cycles, heap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u8)]
@@ -29,13 +20,37 @@ pub enum Kind {
     DoubleArray,
     /// An array of booleans, a byte each.
     FlagArray,
-    Text,
     Class,
     Instance,
     Object,
     Double,
+    Text,
     Wide,
     Big,
+}
+
+impl Kind {
+    /// Whether such a block can refer to others.
+    #[inline(always)]
+    pub fn may_hold_values(self) -> bool {
+        self as u8 <= Self::Object as u8
+    }
+
+    pub fn is_mutable(self) -> bool {
+        matches!(self, Self::Cell | Self::Map | Self::Array | Self::DoubleArray | Self::FlagArray | Self::Instance)
+    }
+}
+
+/// What the collector of cycles knows about a block.
+#[derive(Clone, Copy)]
+#[repr(u8)]
+pub enum Mark {
+    /// It is on a list of suspects.
+    Suspect = 1,
+    /// It is still on that list, but has been destroyed.
+    Dead = 2,
+    /// A search has reached it, and has not found it to be in use.
+    Doubted = 4,
 }
 
 /// Other threads may reach the block, and so all that it holds. Its tag never changes again.
@@ -50,6 +65,7 @@ pub struct Header {
     /// The kind in the low byte and the flags above, so that one comparison finds an unshared block of a kind.
     tag: Cell<u16>,
     locked: AtomicBool,
+    marks: AtomicU8,
 }
 
 /// A type of block.
@@ -69,7 +85,8 @@ pub unsafe trait Block: Sized {
 impl Header {
     #[inline(always)]
     pub const fn new(kind: Kind) -> Self {
-        Self { count: UnsafeCell::new(1), tag: Cell::new(kind as u16), locked: AtomicBool::new(false) }
+        let (locked, marks) = (AtomicBool::new(false), AtomicU8::new(0));
+        Self { count: UnsafeCell::new(1), tag: Cell::new(kind as u16), locked, marks }
     }
 
     #[inline(always)]
@@ -141,7 +158,7 @@ impl Header {
 
     /// Gives up a reference, and says whether it was the last.
     #[inline(always)]
-    fn release(&self) -> bool {
+    pub fn release(&self) -> bool {
         if self.is_shared() {
             return self.release_shared();
         }
@@ -185,12 +202,69 @@ impl Header {
         }
     }
 
-    /// Readies a value to be stored in this block.
+    /// Readies a value to be stored in this block. No lock may be held.
     #[inline(always)]
     pub fn admit(&self, value: &Val) {
+        self.note_store(value);
         if self.is_shared() {
             value.share();
         }
+    }
+
+    /// Comes before any store into a block that exists already, since only that can close a cycle. It may free cycles,
+    /// so no lock may be held, nor any reference into a mutable block.
+    #[inline(always)]
+    pub fn note_store(&self, value: &Val) {
+        if value.is_counted() && !self.has(Mark::Suspect) && value.kind().is_some_and(Kind::may_hold_values) {
+            cycles::suspect(self);
+        }
+    }
+
+    #[inline(always)]
+    pub fn has(&self, mark: Mark) -> bool {
+        self.marks.load(Ordering::Relaxed) & mark as u8 != 0
+    }
+
+    /// Whether it is dead, in which case all that its destroyer did is visible.
+    pub fn is_dead(&self) -> bool {
+        self.marks.load(Ordering::Acquire) & Mark::Dead as u8 != 0
+    }
+
+    /// For a block that no other thread may mark.
+    #[inline]
+    pub fn set_marks(&self, marks: u8) {
+        self.marks.store(marks, Ordering::Release);
+    }
+
+    /// For a block that is not shared.
+    #[inline]
+    pub fn toggle(&self, mark: Mark) {
+        self.set_marks(self.marks.load(Ordering::Relaxed) ^ mark as u8);
+    }
+
+    /// Says whether this call is the one that made it a suspect.
+    #[inline]
+    pub fn accuse(&self) -> bool {
+        if self.is_shared() {
+            return self.marks.swap(Mark::Suspect as u8, Ordering::Relaxed) == 0;
+        }
+        let is_new = !self.has(Mark::Suspect);
+        self.set_marks(Mark::Suspect as u8);
+        is_new
+    }
+
+    /// Takes a reference to a shared block, unless the last one has been given up.
+    pub fn revive(&self) -> bool {
+        let more = |count: u32| count.checked_add(1).filter(|_| count > 0);
+        self.atomic_count().fetch_update(Ordering::Acquire, Ordering::Relaxed, more).is_ok()
+    }
+
+    /// # Safety
+    /// The block is not shared, and its count is put right before any value is cloned or dropped.
+    #[inline]
+    pub unsafe fn adjust_count(&self, change: i32) {
+        // SAFETY: the caller's promise.
+        unsafe { *self.count.get() = (*self.count.get()).wrapping_add_signed(change) }
     }
 }
 
@@ -229,6 +303,14 @@ impl<'a> Ref<'a> {
     pub(super) fn block<B: Block>(self) -> Option<&'a B> {
         // SAFETY: the kind says that the block has this type.
         if B::accepts(self.header()?.kind()) { Some(unsafe { self.address().cast().as_ref() }) } else { None }
+    }
+
+    /// [`Header::note_store`], for a fast path that has yet to see what this value is.
+    #[inline(always)]
+    pub(super) fn note_store(self, value: &Val) {
+        if let Some(header) = self.header() {
+            header.note_store(value);
+        }
     }
 
     /// The block, if it has exactly this kind and is not shared.
@@ -318,170 +400,5 @@ impl Drop for Val {
                 release(self.address());
             }
         }
-    }
-}
-
-/// # Safety
-/// The caller gives up a reference to the block.
-#[inline(never)]
-unsafe fn release(block: NonNull<u8>) {
-    // SAFETY: the caller's promise.
-    unsafe {
-        if block.cast::<Header>().as_ref().release() {
-            destroy(block, 0);
-        }
-    }
-}
-
-/// Gives up a value that a dead block held.
-///
-/// # Safety
-/// The value is not used or dropped afterwards.
-#[inline(always)]
-unsafe fn release_held(item: &Val, depth: u32) {
-    if let Some(header) = item.by_ref().header()
-        && header.release()
-    {
-        // SAFETY: that was the last reference.
-        unsafe { if depth < MAX_DEPTH { destroy(item.address(), depth + 1) } else { destroy_later(item.address()) } }
-    }
-}
-
-/// How deep destruction recurses before it queues blocks instead. It must fit in the margin of the stack guard.
-const MAX_DEPTH: u32 = if cfg!(debug_assertions) { 4 } else { 48 };
-
-/// Frees a block and releases what it holds.
-///
-/// # Safety
-/// Nothing refers to the block any more.
-unsafe fn destroy(mut block: NonNull<u8>, depth: u32) {
-    // SAFETY: each branch reads the block as the type that its kind names, and gives up each item once.
-    unsafe {
-        // The commonest blocks are handled here, and their last item by going round again.
-        loop {
-            let header = block.cast::<Header>().as_ref();
-            let last = if header.is_local(Kind::Pair) {
-                let pair = block.cast::<Pair>().as_ref();
-                let (head, tail) = (ManuallyDrop::new(ptr::read(&pair.head)), ManuallyDrop::new(ptr::read(&pair.tail)));
-                heap::free(block, Pair::WORDS);
-                release_held(&head, depth);
-                tail
-            } else if header.is_local(Kind::Vector) {
-                let vector = block.cast::<Vector>().as_ref();
-                let nil = Ref::NIL;
-                let (last, others) = vector.items().split_last().unwrap_or((&nil, &[]));
-                others.iter().for_each(|item| release_held(item, depth));
-                let last = ManuallyDrop::new(ptr::read(last));
-                heap::free(block, vector.words());
-                last
-            } else {
-                return destroy_any(block, depth);
-            };
-            match last.by_ref().header() {
-                Some(header) if header.release() => block = last.address(),
-                _ => return,
-            }
-        }
-    }
-}
-
-/// # Safety
-/// As for [`destroy`].
-#[inline(never)]
-unsafe fn destroy_any(block: NonNull<u8>, depth: u32) {
-    // SAFETY: each arm reads the block as the type that its kind names, and gives up each item once.
-    unsafe {
-        let release_item = |item: &Val| release_held(item, depth);
-        let header = block.cast::<Header>().as_ref();
-        let shared = header.is_shared();
-        let words = match header.kind() {
-            Kind::Pair => {
-                let pair = block.cast::<Pair>().as_ref();
-                [&pair.head, &pair.tail].into_iter().for_each(release_item);
-                Pair::WORDS
-            }
-            Kind::Vector => {
-                let vector = block.cast::<Vector>().as_ref();
-                vector.items().iter().for_each(release_item);
-                vector.words()
-            }
-            Kind::Closure => {
-                let captures = block.cast::<Closure>().as_ref().captures();
-                captures.iter().for_each(release_item);
-                Closure::WORDS + captures.len()
-            }
-            Kind::Cell => {
-                release_item(block.cast::<cell::Cell>().as_mut().contents());
-                cell::Cell::WORDS
-            }
-            Kind::Map => {
-                block.cast::<Map>().read().dismantle(release_item);
-                Map::WORDS
-            }
-            Kind::Array | Kind::DoubleArray | Kind::FlagArray => {
-                block.cast::<Array>().read().dismantle(release_item);
-                Array::WORDS
-            }
-            Kind::Instance | Kind::Class => {
-                let slots = block.cast::<Slots>().as_ref();
-                slots.held().iter().for_each(release_item);
-                slots.words()
-            }
-            // An object drops its values itself, which would start the depth from zero again.
-            Kind::Object => return destroy_later(block),
-            Kind::Text => {
-                let words = block.cast::<LongText>().as_ref().words();
-                block.cast::<LongText>().drop_in_place();
-                words
-            }
-            Kind::Double => BoxedDouble::WORDS,
-            Kind::Wide => Wide::WORDS,
-            Kind::Big => {
-                block.cast::<Big>().drop_in_place();
-                Big::WORDS
-            }
-        };
-        if shared { heap::free_shared(block, words) } else { heap::free(block, words) }
-    }
-}
-
-thread_local! {
-    /// Dead blocks that wait for an outer call of `destroy_later`, while there is one.
-    static QUEUE: RefCell<Option<ManuallyDrop<Vec<NonNull<u8>>>>> = const { RefCell::new(None) };
-}
-
-/// Destroys a block without recursing past the outermost call of this function.
-///
-/// # Safety
-/// As for [`destroy`].
-#[inline(never)]
-unsafe fn destroy_later(block: NonNull<u8>) {
-    /// Closes the queue even if a host's destructor panics.
-    struct Draining;
-
-    impl Drop for Draining {
-        fn drop(&mut self) {
-            drop(QUEUE.take().map(ManuallyDrop::into_inner));
-        }
-    }
-
-    if QUEUE.with_borrow_mut(|queue| queue.as_mut().map(|queue| queue.push(block))).is_some() {
-        return;
-    }
-    QUEUE.set(Some(ManuallyDrop::new(Vec::new())));
-    let _draining = Draining;
-    let mut next = Some(block);
-    while let Some(block) = next {
-        // SAFETY: nothing refers to a queued block, and its kind says what it is.
-        unsafe {
-            if block.cast::<Header>().as_ref().kind() == Kind::Object {
-                let foreign = block.cast::<Foreign>().read();
-                heap::free_shared(block, Foreign::WORDS);
-                drop(foreign);
-            } else {
-                destroy(block, 0);
-            }
-        }
-        next = QUEUE.with_borrow_mut(|queue| queue.as_mut()?.pop());
     }
 }

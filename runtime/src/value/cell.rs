@@ -2,8 +2,8 @@
 
 use std::cell::UnsafeCell;
 
-use super::block::{Block, Header, Kind};
-use super::{Ref, Val};
+use super::block::{Block, Header, Kind, Mark};
+use super::{Ref, Val, cycles};
 
 #[repr(C)]
 pub struct Cell {
@@ -36,6 +36,7 @@ impl Cell {
 
     #[inline(always)]
     pub fn set(&self, value: Val) {
+        self.header.note_store(&value);
         if self.header.is_shared() {
             std::hint::cold_path();
             return self.set_shared(value);
@@ -56,11 +57,16 @@ impl Cell {
     /// Lends the value out for a change in place, as one atomic step. The change must not touch a cell, map or array
     /// that may be shared, or it could wait for ever.
     pub fn update<R>(&self, change: impl FnOnce(&mut Val) -> R) -> R {
+        if !self.header.has(Mark::Suspect) {
+            cycles::suspect(&self.header);
+        }
         let guard = self.header.lock();
         // SAFETY: the lock keeps other threads out, and no reference into the cell is held while the change runs.
         let mut value = unsafe { self.value.get().replace(Val::NIL) };
         let result = change(&mut value);
-        self.header.admit(&value);
+        if self.header.is_shared() {
+            value.share();
+        }
         // The change may have shared the cell.
         let _late_guard = (!guard.is_held()).then(|| self.header.lock());
         // SAFETY: as above.
@@ -91,6 +97,7 @@ impl<'a> Ref<'a> {
     /// Takes the value in place of one that [`Self::cell_immediate`] would find.
     #[inline(always)]
     pub fn replace_cell_immediate(self, value: &mut Val) -> Option<()> {
+        self.note_store(value);
         self.cell_immediate()?;
         // SAFETY: no other thread reaches the cell, and its old value needs no dropping.
         unsafe { self.local_block::<Cell>(Kind::Cell)?.value.get().write(value.take()) };

@@ -1,6 +1,6 @@
-//! Walks over all that some values reach: to weigh it, and to free the cycles in it.
+//! Walks over all that some values reach, to weigh it.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::Val;
 use super::block::{Block, Kind};
@@ -12,7 +12,7 @@ use super::vector::Vector;
 
 impl Val {
     /// Visits each counted value that a block holds, once for each reference. Other threads may be changing it.
-    fn for_each_part(&self, mut visit: impl FnMut(&Val)) {
+    pub(super) fn for_each_part(&self, mut visit: impl FnMut(&Val)) {
         let mut visit = |part: &Val| {
             if part.is_counted() {
                 visit(part);
@@ -59,7 +59,7 @@ impl Val {
         words * WORD
     }
 
-    fn references(&self) -> usize {
+    pub(super) fn references(&self) -> usize {
         self.by_ref().header().map_or(0, |header| header.references())
     }
 }
@@ -77,29 +77,4 @@ pub fn footprint(roots: &[&Val]) -> usize {
         }
     }
     bytes
-}
-
-/// Takes the last references to some values, and empties the cells among them that nothing else leads to. Gives
-/// what is left to drop. Nothing may change the values meanwhile.
-pub fn break_cycles(roots: Vec<Val>) -> Vec<Val> {
-    // Each block, with the references to it that are accounted for: this table's, and those of roots and blocks.
-    let mut known: HashMap<u64, (Val, usize)> = HashMap::new();
-    let mut pending = roots.clone();
-    while let Some(value) = pending.pop() {
-        let (_, references) = known.entry(value.word()).or_insert_with(|| {
-            value.for_each_part(|part| pending.push(part.clone()));
-            (value, 1)
-        });
-        *references += 1;
-    }
-    let held_outside = known.values().filter(|(value, references)| value.references() > *references);
-    let mut needed: Vec<u64> = held_outside.map(|(value, _)| value.word()).collect();
-    while let Some(word) = needed.pop() {
-        if let Some((value, _)) = known.remove(&word) {
-            value.for_each_part(|part| needed.push(part.word()));
-        }
-    }
-    let garbage: Vec<Val> = known.into_values().map(|(value, _)| value).collect();
-    garbage.iter().filter_map(Val::as_cell).for_each(|cell| cell.set(Val::NIL));
-    garbage
 }

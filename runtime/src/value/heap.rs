@@ -160,6 +160,7 @@ fn keep_one_batch(list: NonNull<Free>, words: usize) {
 
 fn carve(words: usize) -> NonNull<Free> {
     let chunk = from_system(CHUNK_WORDS);
+    meter::note_growth((CHUNK_WORDS * WORD) as isize);
     let mut next = ptr::null_mut();
     for index in (0..CHUNK_WORDS / words).rev() {
         // SAFETY: the block lies inside the new chunk.

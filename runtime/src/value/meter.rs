@@ -13,6 +13,13 @@ const STRIDE_BYTES: isize = 64 << 10;
 
 thread_local! {
     static TAKEN: Cell<Option<isize>> = const { Cell::new(None) };
+    /// Kept with or without an engine, for pacing the collector of cycles.
+    pub(super) static GROWTH: Cell<isize> = const { Cell::new(0) };
+}
+
+#[inline]
+pub(super) fn note_growth(bytes: isize) {
+    GROWTH.set(GROWTH.get().wrapping_add(bytes));
 }
 
 #[inline]
@@ -23,6 +30,7 @@ pub(super) fn is_on() -> bool {
 /// Counts bytes that are taken, or given back if negative.
 #[inline]
 pub fn charge(bytes: isize) {
+    note_growth(bytes);
     if let Some(taken) = TAKEN.get() {
         TAKEN.set(Some(taken + bytes));
         if taken + bytes > STRIDE_BYTES {

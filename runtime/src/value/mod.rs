@@ -9,6 +9,8 @@ mod block;
 mod buffer;
 mod cell;
 mod census;
+mod cycles;
+mod destruction;
 mod equality;
 mod function;
 mod hash;
@@ -34,7 +36,8 @@ use std::ops::Deref;
 
 pub use array::Array;
 pub use cell::Cell;
-pub(crate) use census::{break_cycles, footprint};
+pub(crate) use census::footprint;
+pub(crate) use cycles::{free_cycles_among, stop_collecting};
 pub use function::{Code, Description, Entry};
 pub use heap::{Allocator, can_allocate};
 pub use list::{ListBuilder, ListItems};

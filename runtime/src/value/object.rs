@@ -25,9 +25,14 @@ pub trait Object: Any + Send + Sync {
         0
     }
 
-    /// A value of the script's that it keeps alive, for an engine's limit.
+    /// A value of the script's that it keeps alive, for an engine's limit and for freeing cycles. Once it has one, that stays.
     fn held(&self) -> Option<&Val> {
         None
+    }
+
+    /// Whether nothing can get at [what it holds](Self::held) except through a value that refers to the object.
+    fn holds_alone(&self) -> bool {
+        true
     }
 
     /// Itself, if `do-list` can walk it.
@@ -84,8 +89,8 @@ impl Val {
 
     pub fn as_object(&self) -> Option<&dyn Object> {
         match self.kind()? {
-            Kind::Instance => Some(&classes::Instances),
-            Kind::Class => Some(&classes::Classes),
+            Kind::Instance => Some(&classes::INSTANCE),
+            Kind::Class => Some(&classes::CLASS),
             _ => Some(&*self.block::<Foreign>()?.object),
         }
     }

@@ -88,7 +88,8 @@ impl<'a> Ref<'a> {
     ///
     /// # Safety
     /// Nothing changes the block while the visited values are in use.
-    unsafe fn for_each_held(self, mut visit: impl FnMut(Ref<'a>)) {
+    #[inline]
+    pub(super) unsafe fn for_each_held(self, mut visit: impl FnMut(Ref<'a>)) {
         let mut visit_all = |items: &'a [Val]| items.iter().for_each(|item| visit(item.by_ref()));
         // SAFETY: the caller's promise.
         unsafe {

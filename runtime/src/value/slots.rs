@@ -72,6 +72,11 @@ impl Slots {
         unsafe { std::slice::from_raw_parts(trailing::<_, Val>(self).sub(1), self.count as usize + 1) }
     }
 
+    /// Drops all its fields, for an instance that nothing uses.
+    pub(super) fn clear(&self) {
+        (0..self.count as usize).for_each(|position| self.set_if(position, Val::UNBOUND, |_| true));
+    }
+
     pub(super) fn words(&self) -> usize {
         Self::WORDS + self.count as usize
     }
@@ -105,7 +110,7 @@ impl<'a> Ref<'a> {
         Some((class, unsafe { &class.held()[1..] }))
     }
 
-    /// This and the next three give `None` unless the value is an unshared instance with that slot.
+    /// This and the rest give `None` unless the value is an unshared instance with that slot.
     #[inline(always)]
     pub fn slot_value(self, position: usize) -> Option<Val> {
         let value = local_slot!(self, position);
@@ -126,6 +131,13 @@ impl<'a> Ref<'a> {
 
     #[inline(always)]
     pub fn swap_slot_value(self, position: usize, value: &mut Val) -> Option<()> {
+        self.note_store(value);
+        self.swap_slot_number(position, value)
+    }
+
+    /// For a value that holds no others, and so can close no cycle.
+    #[inline(always)]
+    pub fn swap_slot_number(self, position: usize, value: &mut Val) -> Option<()> {
         std::mem::swap(local_slot!(self, position), value);
         Some(())
     }

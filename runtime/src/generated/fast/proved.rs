@@ -66,8 +66,8 @@ macro_rules! items {
 // A small integer replaces another, so the old one needs no dropping.
 items! {
     value_at, set_value, Val: array_item, swap_array_item, |value| value => &mut value;
-    number_at, set_number, Val: array_number, swap_array_item, |value| Number::new(value) => &mut value;
-    small_at, set_small, i64: array_small, swap_array_item, |value| ManuallyDrop::new(Val::small(value)) => &mut value;
+    number_at, set_number, Val: array_number, swap_array_number, |value| Number::new(value) => &mut value;
+    small_at, set_small, i64: array_small, swap_array_number, |value| ManuallyDrop::new(Val::small(value)) => &mut value;
     double_at, set_double, f64: array_double, set_array_double, |value| value => value;
     flag_at, set_flag, bool: array_flag, set_array_flag, |value| value => value;
 }
@@ -105,9 +105,9 @@ macro_rules! fields {
 
 fields! {
     value_field, set_value_field, Val: entry_value, swap_entry_value, |value| value;
-    number_field, set_number_field, Val: entry_number, swap_entry_value, |value| Number::new(value);
-    small_field, set_small_field, i64: entry_small, swap_entry_value, |value| ManuallyDrop::new(Val::small(value));
+    number_field, set_number_field, Val: entry_number, swap_entry_number, |value| Number::new(value);
+    small_field, set_small_field, i64: entry_small, swap_entry_number, |value| ManuallyDrop::new(Val::small(value));
     value_slot, set_value_slot, Val: slot_value, swap_slot_value, |value| value;
-    number_slot, set_number_slot, Val: slot_number, swap_slot_value, |value| Number::new(value);
-    small_slot, set_small_slot, i64: slot_small, swap_slot_value, |value| ManuallyDrop::new(Val::small(value));
+    number_slot, set_number_slot, Val: slot_number, swap_slot_number, |value| Number::new(value);
+    small_slot, set_small_slot, i64: slot_small, swap_slot_number, |value| ManuallyDrop::new(Val::small(value));
 }

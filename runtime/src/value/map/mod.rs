@@ -97,9 +97,15 @@ impl Map {
         self.at_key(key, |_, position, _| position.is_some())
     }
 
-    pub fn insert(&self, key: &Val, mut value: Val) -> Outcome<()> {
+    pub fn insert(&self, key: &Val, value: Val) -> Outcome<()> {
         self.header.admit(key);
         self.header.admit(&value);
+        self.store(key, value)
+    }
+
+    /// For what has been admitted, or for a map that nothing refers to yet.
+    #[inline]
+    fn store(&self, key: &Val, mut value: Val) -> Outcome<()> {
         let replace =
             |table: &mut Table| table.value_at(table.find_atom(key)?).map(|old| std::mem::swap(old, &mut value));
         if key.is_atom() && self.with(replace).is_some() {
@@ -188,6 +194,11 @@ impl Map {
         unsafe { (*self.table.get()).held() }
     }
 
+    /// Drops all its entries, for a map that nothing uses.
+    pub(super) fn clear(&self) {
+        drop(self.with(|table| std::mem::replace(table, Table::with_capacity(0))));
+    }
+
     /// Frees the storage, and leaves the release of each key and value to the caller.
     pub(super) fn dismantle(self, release: impl FnMut(&Val)) {
         let table = self.table.into_inner();
@@ -240,6 +251,13 @@ impl Ref<'_> {
 
     #[inline(always)]
     pub fn swap_entry_value(self, position: usize, value: &mut Val) -> Option<()> {
+        self.note_store(value);
+        self.swap_entry_number(position, value)
+    }
+
+    /// For a value that holds no others, and so can close no cycle.
+    #[inline(always)]
+    pub fn swap_entry_number(self, position: usize, value: &mut Val) -> Option<()> {
         with_local!(self, table => std::mem::swap(table.value_at(position)?, value));
         Some(())
     }
@@ -247,6 +265,7 @@ impl Ref<'_> {
     /// Swaps the value that [`Self::field_at`] would find with the given one.
     #[inline(always)]
     pub fn swap_field_at(self, position: usize, key: Ref, value: &mut Val) -> Option<()> {
+        self.note_store(value);
         with_local!(self, table => std::mem::swap(table.field_at(position, key)?, value));
         Some(())
     }
@@ -268,7 +287,7 @@ impl Val {
         let entries = entries.into_iter();
         let value = Table::with_capacity(entries.size_hint().0).into_map();
         if let Some(map) = value.as_map() {
-            entries.into_iter().try_for_each(|(key, value)| map.insert(&key, value))?;
+            entries.into_iter().try_for_each(|(key, value)| map.store(&key, value))?;
         }
         Ok(value)
     }
