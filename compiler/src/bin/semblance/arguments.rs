@@ -38,8 +38,11 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Compile a script if anything changed, then run it
-    #[command(override_usage = "semblance run <FILE> [ARGS]...")]
+    #[command(override_usage = "semblance run [OPTIONS] <FILE> [ARGS]...")]
     Run {
+        /// Allocate from the system's heap and keep symbols, for a memory checker such as valgrind
+        #[arg(long)]
+        system_heap: bool,
         /// The script, then its arguments: everything after FILE is the script's
         // One list, because clap would otherwise take a `--help` right after FILE for itself.
         #[arg(value_name = "FILE", required = true, trailing_var_arg = true)]
@@ -132,6 +135,9 @@ pub struct Build {
     /// Build quickly, without optimisation and with debug symbols
     #[arg(long)]
     pub debug: bool,
+    /// Allocate from the system's heap and keep symbols, for a memory checker such as valgrind
+    #[arg(long)]
+    pub system_heap: bool,
 }
 
 /// Reads the process's arguments. Wrong usage ends the process with status 2.

@@ -14,7 +14,8 @@ use crate::native::{self, Options};
 use crate::script::Script;
 
 pub fn build(arguments: &Build, folders: &[PathBuf]) -> Result {
-    let options = Options { target: arguments.target.as_deref(), debug: arguments.debug };
+    let options =
+        Options { target: arguments.target.as_deref(), debug: arguments.debug, system_heap: arguments.system_heap };
     let script = Script::read(&arguments.file, folders)?;
     let translation = script.translate(Severity::Warning)?;
     let output = arguments.output.clone().unwrap_or_else(|| {

@@ -30,6 +30,7 @@ use semblance_runtime::__private::value::Allocator;
 use crate::arguments::{Arguments, CacheCommand, Command};
 use crate::evaluate::{LastValue, evaluate};
 use crate::failure::{Failure, Result};
+use crate::native::Options;
 use crate::script::Script;
 
 #[global_allocator]
@@ -48,7 +49,9 @@ fn carry_out(Arguments { command, folders, messages }: Arguments) -> Result<Exit
     messages.choose();
     let read = |file: &Path| Script::read(file, &folders);
     match command {
-        Command::Run { words } => return run::run(words[0].as_ref(), &folders, &words[1..]),
+        Command::Run { system_heap, words } => {
+            return run::run(words[0].as_ref(), &folders, Options { system_heap, ..Options::default() }, &words[1..]);
+        }
         Command::Eval { expression: Some(text), words } => {
             return Ok(evaluate(&Script::expression(text, &folders), &words, LastValue::Printed));
         }

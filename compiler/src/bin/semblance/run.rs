@@ -26,18 +26,18 @@ struct Receipt {
     compiler_key: Key,
 }
 
-pub fn run(file: &Path, folders: &[PathBuf], arguments: &[OsString]) -> Result<ExitCode> {
-    let executable = up_to_date(&Script::read(file, folders)?, file)?;
+pub fn run(file: &Path, folders: &[PathBuf], options: Options, arguments: &[OsString]) -> Result<ExitCode> {
+    let executable = up_to_date(&Script::read(file, folders)?, file, options)?;
     let mut command = Command::new(&executable.path);
     hand_over(command.args(arguments), file).cannot("run", &executable.path)
 }
 
-pub fn up_to_date(script: &Script, file: &Path) -> Result<Executable> {
+pub fn up_to_date(script: &Script, file: &Path, options: Options) -> Result<Executable> {
     let (choice, cache) = (Choice::from_environment()?, Cache::open()?);
     // Two builds of one version can translate differently, so our own executable counts as well.
     let ourselves = (env!("CARGO_PKG_VERSION"), env::current_exe().ok().map(|path| Key::of_installed(&path)));
     // A receipt from a run that allowed warnings does not show that there are none.
-    let settings = (choice.key(), Messages::chosen().deny_warnings);
+    let settings = (choice.key(), options, Messages::chosen().deny_warnings);
     let name = format!("receipt-{}", Key::of((script, fs::canonicalize(file).ok(), settings, ourselves)));
     if let Some(executable) = redeem(&cache, &name) {
         return Ok(executable);
@@ -47,7 +47,7 @@ pub fn up_to_date(script: &Script, file: &Path) -> Result<Executable> {
     let toolchain = choice.resolve()?;
     let compiler = toolchain.witness();
     let compiler_key = Key::of_installed(&compiler);
-    let executable = native::compile(&translation, Options::default(), &toolchain, &cache)?;
+    let executable = native::compile(&translation, options, &toolchain, &cache)?;
     let receipt = Receipt {
         executable: executable.key,
         included: translation.included,

@@ -14,6 +14,7 @@ use semblance_runtime::__private::{stack, syntax};
 
 use crate::evaluate::{LastValue, evaluate};
 use crate::failure::{Context, Failure, Result};
+use crate::native::Options;
 use crate::script::Script;
 use crate::{files, run, terminal};
 
@@ -79,7 +80,7 @@ fn test_file(file: &Path, arguments: &Test, folders: &[PathBuf], tally: &mut Tal
     }
     terminal::print(&format!("running {} in {}\n", counted(wanted, "test"), file.display()))?;
     let mut command = match arguments.compiled || has_rust {
-        true => Command::new(run::up_to_date(&script, file)?.path),
+        true => Command::new(run::up_to_date(&script, file, Options::default())?.path),
         false => evaluator(file, folders)?,
     };
     let verdicts = tempfile::NamedTempFile::new().cannot("make a file in", &env::temp_dir())?;

@@ -22,6 +22,7 @@ use crate::files;
 use crate::script::Translation;
 
 const OPTIMISED: &[&str] = &["-Copt-level=3", "-Cstrip=symbols"];
+const OPTIMISED_WITH_NAMES: &[&str] = &["-Copt-level=3", "-Cdebuginfo=line-tables-only"];
 /// From this many bytes of Rust on, its modules are optimised in parallel.
 const LARGE: usize = 100_000;
 const WHOLE: &[&str] = &["-Ccodegen-units=1"];
@@ -29,14 +30,24 @@ const IN_PARALLEL: &[&str] = &["-Ccodegen-units=64", "-Clto=off"];
 const DEBUG: &[&str] = &["-Copt-level=0", "-Cdebuginfo=2", "-Cdebug-assertions=off"];
 const ALWAYS: &[&str] = &["--crate-name=script", "--edition", project::EDITION, "-Cpanic=abort"];
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Hash)]
 pub struct Options<'a> {
     /// The toolchain's own platform, if none.
     pub target: Option<&'a str>,
     pub debug: bool,
+    /// Bypasses the runtime's free lists, so that a memory checker sees every block.
+    pub system_heap: bool,
 }
 
 impl Options<'_> {
+    fn flags(&self) -> &'static [&'static str] {
+        match self {
+            Self { debug: true, .. } => DEBUG,
+            Self { system_heap: true, .. } => OPTIMISED_WITH_NAMES,
+            _ => OPTIMISED,
+        }
+    }
+
     /// Of an executable's file name, with its dot.
     pub fn suffix(&self) -> &'static str {
         match self.target {
@@ -60,7 +71,7 @@ pub struct Executable {
 }
 
 impl Executable {
-    /// One that was compiled earlier with the default options, if it is still there.
+    /// One that was compiled earlier for this platform, if it is still there.
     pub fn cached(cache: &Cache, key: Key, watched: Vec<Watched>) -> Option<Self> {
         Some(Self { key, path: Options::default().file_in(&cache.get(Shelf::Script, key)?), watched })
     }
@@ -71,10 +82,10 @@ pub fn compile(script: &Translation, options: Options, toolchain: &Toolchain, ca
         toolchain.check_target(target)?;
     }
     let target = options.target.unwrap_or(&toolchain.host);
-    let (rust, runtime) = (&script.rust, Runtime::new(toolchain, target, script.library)?);
+    let (rust, runtime) = (&script.rust, Runtime::new(toolchain, target, script.library, options.system_heap)?);
     let crates = Crates::of(script, toolchain, target, cache)?;
     let mut rustc = toolchain.rustc();
-    rustc.args(ALWAYS).args(if options.debug { DEBUG } else { OPTIMISED }).args(["--target", target]);
+    rustc.args(ALWAYS).args(options.flags()).args(["--target", target]);
     rustc.args(if rust.len() < LARGE { WHOLE } else { IN_PARALLEL });
     // Lints that are errors by default find real faults in Rust that a person wrote.
     rustc.args(script.origins.is_empty().then_some("--cap-lints=allow"));
@@ -85,7 +96,7 @@ pub fn compile(script: &Translation, options: Options, toolchain: &Toolchain, ca
     let entry = cache.get_or_make(Shelf::Script, key, |workshop| {
         let libraries = runtime.libraries(cache)?;
         // A debugger needs the Rust, so then it stays in the entry.
-        let main = if options.debug { workshop.output } else { workshop.scratch }.join("main.rs");
+        let main = if options.flags() == OPTIMISED { workshop.scratch } else { workshop.output }.join("main.rs");
         files::write(&main, rust)?;
         let executable = options.file_in(workshop.scratch);
         add_files(&mut rustc, &main, &libraries, workshop).arg("-o").arg(&executable);

@@ -14,20 +14,31 @@ use crate::terminal::Progress;
 /// The runtime's own files within its cache entry, less their extension. The libraries it depends on lie beside them.
 pub const LIBRARY: &str = "libsemblance_runtime";
 
+/// This runtime is for finding faults, so its checks and a short build matter more than its speed.
+const SYSTEM_HEAP: &[&str] = &[
+    "--cfg=semblance_system_heap",
+    "-Copt-level=1",
+    "-Ccodegen-units=16",
+    "-Cdebug-assertions=on",
+    "-Cdebuginfo=line-tables-only",
+];
+
 pub struct Runtime<'a> {
     toolchain: &'a Toolchain,
     target: &'a str,
     library: Library,
     project: Project,
+    flags: Vec<&'static str>,
 }
 
 impl<'a> Runtime<'a> {
-    pub fn new(toolchain: &'a Toolchain, target: &'a str, library: Library) -> Result<Self> {
-        Ok(Self { toolchain, target, library, project: Project::new("script", PROFILE, library, &[])? })
+    pub fn new(toolchain: &'a Toolchain, target: &'a str, library: Library, system_heap: bool) -> Result<Self> {
+        let flags = [library_flags(target).as_slice(), if system_heap { SYSTEM_HEAP } else { &[] }].concat();
+        Ok(Self { toolchain, target, library, project: Project::new("script", PROFILE, library, &[])?, flags })
     }
 
     pub fn key(&self) -> Key {
-        Key::of((self.project.key(), &self.toolchain.version, self.target, library_flags(self.target)))
+        Key::of((self.project.key(), &self.toolchain.version, self.target, &self.flags))
     }
 
     /// The folder of the libraries.
@@ -49,7 +60,7 @@ impl<'a> Runtime<'a> {
         let (toolchain, target, folder) = (self.toolchain, self.target, workshop.scratch);
         self.project.write(folder)?;
         files::write(&folder.join("src/lib.rs"), "")?;
-        let cargo = Cargo { toolchain, target, folder, flags: library_flags(target) };
+        let cargo = Cargo { toolchain, target, folder, flags: self.flags.clone() };
         fetch(&cargo)?;
 
         let built = output_of(cargo.build()?.arg("--offline"))?;
