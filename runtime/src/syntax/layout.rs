@@ -93,7 +93,8 @@ impl<'a> Layout<'a> {
     }
 
     fn piece(&mut self, form: &'a Form, quoting: Quoting) -> Piece {
-        let (open, items, close, quoting) = match (form.shape(), quoting.prefix_of(form)) {
+        let prefix = quoting.prefix_of(form).filter(|(prefix, _)| *prefix != "`" || !self.has_at_sign(form));
+        let (open, items, close, quoting) = match (form.shape(), prefix) {
             (Shape::Atom(value), _) => return Piece::new(atom(value), Vec::new(), "", 0),
             (Shape::Symbol(name), _) => return Piece::new(self.spelling(name).to_string(), Vec::new(), "", 0),
             (_, Some((prefix, inside))) => (prefix, form.operands(), "", inside),
@@ -117,6 +118,13 @@ impl<'a> Layout<'a> {
             *list = Piece::new("(".to_owned(), Vec::new(), ")", 0);
         }
         Piece::new(open.to_owned(), pieces, close, lead)
+    }
+
+    /// Whether it holds a symbol such as `@x`, which after a backquote would read as a splice.
+    fn has_at_sign(&self, form: &'a Form) -> bool {
+        let inside = (self.replacements)(form).unwrap_or(form.items());
+        form.as_symbol().is_some_and(|name| name.as_str().starts_with('@'))
+            || inside.iter().any(|item| self.has_at_sign(item))
     }
 
     fn spelling(&mut self, name: &Name) -> Name {

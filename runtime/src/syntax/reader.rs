@@ -95,10 +95,6 @@ pub fn is_free_prefix(c: char) -> bool {
     !ends_word(c) && !c.is_alphanumeric() && !"'`:".contains(c)
 }
 
-fn first_character(span: Span) -> Span {
-    Span { end: span.start + 1, ..span }
-}
-
 impl<'a> Reader<'a> {
     fn all(&mut self, forms: &mut Vec<Form>) -> Fatal<()> {
         if u32::try_from(self.text.len()).is_err() {
@@ -127,7 +123,7 @@ impl<'a> Reader<'a> {
     }
 
     fn stray(&self, bracket: char, forms: &[Form]) -> Box<Diagnostic> {
-        let error = Diagnostic::syntax(first_character(self.next), format!("this `{bracket}` closes nothing"));
+        let error = Diagnostic::syntax(self.next_character(), format!("this `{bracket}` closes nothing"));
         Box::new(match indentation::early_end(forms, self.text) {
             Some(end) => error
                 .with_related(end, "this ends the top-level form, though indented lines follow")
@@ -158,6 +154,10 @@ impl<'a> Reader<'a> {
 
     fn peek(&self) -> Option<char> {
         self.rest().chars().next()
+    }
+
+    fn next_character(&self) -> Span {
+        Span { end: self.next.start + self.peek().map_or(0, char::len_utf8) as u32, ..self.next }
     }
 
     fn take(&mut self, bytes: usize) -> &'a str {
@@ -203,7 +203,7 @@ impl<'a> Reader<'a> {
     fn form(&mut self, first: char) -> Fatal<Form> {
         let start = self.next;
         if self.depth > limits::MAX_NESTING || stack::check().is_err() {
-            return Err(super::too_deep(first_character(start), self.depth).into());
+            return Err(super::too_deep(self.next_character(), self.depth).into());
         }
         self.depth += 1;
         let splices = self.backquotes > 0 && self.rest().chars().nth(1).is_some_and(|c| !is_blank(c));
@@ -234,7 +234,7 @@ impl<'a> Reader<'a> {
     }
 
     fn items(&mut self, open: char, close: char) -> Fatal<Vec<Form>> {
-        let opening = Opening { bracket: first_character(self.next), open, close, margin: self.line_start.column };
+        let opening = Opening { bracket: self.next_character(), open, close, margin: self.line_start.column };
         self.take(1);
         let mut items = Vec::new();
         loop {
@@ -244,13 +244,12 @@ impl<'a> Reader<'a> {
                     return Ok(items);
                 }
                 Some(c @ (')' | ']' | '}')) => {
-                    let error =
-                        Diagnostic::syntax(first_character(self.next), format!("expected `{close}`, found `{c}`"));
+                    let error = Diagnostic::syntax(self.next_character(), format!("expected `{close}`, found `{c}`"));
                     return Err(error.with_related(opening.bracket, format!("this `{open}` is still open")).into());
                 }
                 Some(c) => {
                     if self.line_start.start == self.next.start {
-                        self.signs.note(opening, &items, first_character(self.next), self.text);
+                        self.signs.note(opening, &items, self.next_character(), self.text);
                     }
                     items.push(self.form(c)?);
                 }
@@ -318,7 +317,7 @@ impl<'a> Reader<'a> {
     }
 
     fn string(&mut self) -> Fatal<Shape> {
-        let opening = first_character(self.next);
+        let opening = self.next_character();
         let unclosed = || {
             Diagnostic::syntax(opening, "this string is not closed on its line")
                 .with_help(r#"write a line break as `\n`, or put text of several lines between `"""`"#)

@@ -44,6 +44,19 @@ fn commas_unquote_only_inside_a_backquote() {
 }
 
 #[test]
+fn a_symbol_is_never_laid_out_as_a_splice() {
+    check("`(a , @b)", "(backquote (a (unquote @b)))");
+    check("(backquote [@a])", "(backquote [@a])");
+}
+
+#[test]
+fn a_place_covers_whole_characters() {
+    let text = "(a\né";
+    let place = read(text, 0).diagnostics[0].related[0].0;
+    assert_eq!(text.get(place.start as usize..place.end as usize), Some("é"));
+}
+
+#[test]
 fn brackets() {
     check("(a [b)", "Error 1:6 expected `]`, found `)`");
     check("()\n  (a (b)", "Error 2:3 this `(` is never closed");
