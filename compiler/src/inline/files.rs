@@ -11,13 +11,18 @@ use semblance_runtime::__private::front::{Disk, Files, normalised};
 #[derive(Default)]
 pub struct Folder {
     shown: PathBuf,
-    real: PathBuf,
+    real: Option<PathBuf>,
     read: RefCell<Vec<PathBuf>>,
 }
 
 impl Folder {
     pub fn at(real: PathBuf) -> Self {
-        Self { real, ..Self::default() }
+        Self { real: Some(real), ..Self::default() }
+    }
+
+    /// One from which no path leads to a file.
+    pub fn nowhere() -> Self {
+        Self::default()
     }
 
     /// The folder of the Rust file that a token is in.
@@ -29,14 +34,15 @@ impl Folder {
     }
 
     fn locate(&self, path: &Path) -> io::Result<PathBuf> {
-        let mut real = self.real.clone();
+        let start = self.real.as_ref().ok_or(io::ErrorKind::NotFound)?;
+        let mut real = start.clone();
         for shown in self.shown.ancestors() {
             if let Ok(rest) = path.strip_prefix(shown) {
                 return path::absolute(real.join(rest));
             }
             real.push("..");
         }
-        path::absolute(self.real.join(path))
+        path::absolute(start.join(path))
     }
 
     /// The absolute path of each file that has been read.

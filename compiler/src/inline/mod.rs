@@ -29,15 +29,24 @@ use crate::translate;
 
 /// What `sem!` expands to. `call` is the text of the whole call, if rustc has it.
 pub fn sem(input: TokenStream, call: Option<&str>) -> TokenStream {
+    expand(input, call, Folder::around)
+}
+
+/// As [`sem`], but no file can be found. It is for input that a fuzzer makes.
+pub fn sem_without_files(input: TokenStream) -> TokenStream {
+    expand(input, None, |_| Folder::nowhere())
+}
+
+fn expand(input: TokenStream, call: Option<&str>, folder_of: fn(Span) -> Folder) -> TokenStream {
     let brackets = call.and_then(brackets_of);
     let expansion = match string::sole_literal(input.clone()) {
-        Some(literal) if brackets != Some(Delimiter::Brace) => string_form(&literal),
+        Some(literal) if brackets != Some(Delimiter::Brace) => string_form(&literal, folder_of(literal.span())),
         _ if brackets.is_some_and(|brackets| brackets != Delimiter::Brace) => {
             let message =
                 "write `sem! { … }` with braces, since rustfmt would respace this code and change its meaning";
             Err(Error::new(Span::call_site(), format!("{message}\nhelp: the string form is `sem!(\"…\")`")))
         }
-        _ => token_form(input),
+        _ => token_form(input, folder_of),
     };
     expansion.unwrap_or_else(failure)
 }
@@ -57,9 +66,9 @@ fn brackets_of(call: &str) -> Option<Delimiter> {
     }
 }
 
-fn token_form(input: TokenStream) -> Result<TokenStream> {
+fn token_form(input: TokenStream, folder_of: fn(Span) -> Folder) -> Result<TokenStream> {
     let Transcriber { transcript, spans, arguments, .. } = Transcriber::transcribe(input)?;
-    let folder = Folder::around(spans.first().copied().unwrap_or_else(Span::call_site));
+    let folder = folder_of(spans.first().copied().unwrap_or_else(Span::call_site));
     let words = arguments.iter().map(|argument| argument.word.clone()).collect();
     let compiled = compile::transcript(&transcript, words, folder).map_err(|refused| {
         combined(refused.errors.iter().map(|error| {
@@ -73,9 +82,9 @@ fn token_form(input: TokenStream) -> Result<TokenStream> {
     expression(&compiled, &arguments)
 }
 
-fn string_form(literal: &LitStr) -> Result<TokenStream> {
+fn string_form(literal: &LitStr, folder: Folder) -> Result<TokenStream> {
     let span = literal.span();
-    let compiled = compile::transcript(&string::transcribe(literal), Vec::new(), Folder::around(span));
+    let compiled = compile::transcript(&string::transcribe(literal), Vec::new(), folder);
     let compiled = compiled.map_err(|refused| all_quoting(&refused, span))?;
     let arguments: Vec<_> = compiled.words.iter().map(|word| Argument::variable(word, span)).collect();
     expression(&compiled, &arguments)
