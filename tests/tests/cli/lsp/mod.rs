@@ -93,3 +93,38 @@ fn answers_at_every_stage_of_typing() {
         }
     }
 }
+
+#[test]
+fn half_a_surrogate_pair_does_not_lose_the_edit() {
+    let mut client = Client::new();
+    let document = json!({"uri": client.uri("main.smbl"), "version": 1, "text": "\"HALF\\ud800😀\" (car)"});
+    let opened = json!({"jsonrpc": "2.0", "method": "textDocument/didOpen", "params": {"textDocument": document}});
+    client.send(&opened.to_string().replace("HALF", "\\ud83d").replace('😀', "\\ud83d\\ude00"));
+    assert_eq!(range(&client.diagnostics("main.smbl").last().unwrap()["range"]), "0:12-0:17");
+}
+
+#[test]
+fn bad_framing_neither_crashes_the_server_nor_loses_the_next_message() {
+    let mut client = Client::new();
+    client.send("[1]");
+    assert_eq!(client.wait_for(|message| message.get("error").is_some())["error"]["code"], -32600);
+    client.send_raw("content-type: text\r\n\r\nstray");
+    assert_eq!(client.request("shutdown", Value::Null).get("result"), Some(&Value::Null));
+    client.send_raw(&format!("Content-Length: {}\r\n\r\n{{", u64::MAX));
+    client.hang_up();
+    assert_eq!(client.status(), Some(0));
+}
+
+#[test]
+fn heeds_the_editors_folder_and_its_format_for_hovers() {
+    let mut client = Client::uninitialized();
+    client.scratch.write("a b/part.smbl", "(set1 x 1)");
+    let capabilities = json!({"textDocument": {"hover": {"contentFormat": ["plaintext"]}}});
+    let folders = json!([{"uri": client.uri("a%20b"), "name": "a b"}]);
+    client.request("initialize", json!({"capabilities": capabilities, "rootUri": null, "workspaceFolders": folders}));
+    client.open("untitled:1", "(include \"part\") (println x)");
+    assert_eq!(client.diagnostics("untitled:1"), [Value::Null; 0]);
+    let contents = &client.ask("hover", "(ca‸r [1])")["contents"];
+    assert_eq!(contents["kind"], "plaintext");
+    assert!(contents["value"].as_str().unwrap().starts_with("(car items)"), "{contents}");
+}

@@ -4,7 +4,7 @@ use std::cell::{OnceCell, RefCell};
 use std::collections::HashSet;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use semblance_compiler::__private::read_rust;
 use semblance_runtime::__private::front::{self, Files, RustReader, Survey};
@@ -16,9 +16,6 @@ use super::protocol::Location;
 use super::repair::repaired;
 use super::uri;
 use super::workspace::{Document, Workspace, identity};
-
-/// The front end limits each macro call, but a file may have any number of them.
-const TIME_FOR_MACROS: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Reading {
@@ -42,12 +39,13 @@ pub struct Analysis {
 }
 
 impl Analysis {
-    pub fn of(document: &Document, workspace: &Workspace, reading: Reading) -> Self {
+    /// No macro call starts after the deadline.
+    pub fn of(document: &Document, workspace: &Workspace, reading: Reading, deadline: Instant) -> Self {
         let overlay = Overlay { workspace, reading, asked: RefCell::default() };
         let text = document.text.strip_prefix(BYTE_ORDER_MARK).unwrap_or(&document.text);
         let text = if reading == Reading::Repaired { repaired(text) } else { text.into() };
         let source = Source::new(document.path.to_string_lossy(), text);
-        let survey = front::survey(source, &overlay, Instant::now() + TIME_FOR_MACROS);
+        let survey = front::survey(source, &overlay, deadline);
         let files = survey.sources.iter().enumerate().map(|(index, source)| {
             let path = Path::new(&*source.name);
             let open = if index == 0 { Some(document) } else { workspace.document_at(path) };

@@ -120,6 +120,14 @@ pub fn hover(analysis: &Analysis, position: Position) -> Option<Value> {
     Some(json!({"contents": contents, "range": analysis.lines().range(span)}))
 }
 
+/// For an editor that says that it shows no Markdown.
+pub fn plain_hover(analysis: &Analysis, position: Position) -> Option<Value> {
+    let mut hover = hover(analysis, position)?;
+    let lines = hover["contents"]["value"].as_str()?.lines().filter(|line| !line.starts_with("```"));
+    hover["contents"] = json!({"kind": "plaintext", "value": lines.collect::<Vec<_>>().join("\n")});
+    Some(hover)
+}
+
 fn describe(analysis: &Analysis, target: &Target) -> String {
     let code = |text: &str| format!("```semblance\n{text}\n```");
     let mut paragraphs = Vec::new();

@@ -5,12 +5,14 @@ use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use lsp_server::{ErrorCode, Message, Notification, Request, Response, ResponseError};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::analysis::{Analysis, Reading};
+use super::analyst::Analyst;
 use super::diagnostics::diagnostics;
 use super::lines::Lines;
 use super::protocol::{AtPosition, Changed, DocumentId, InDocument, Opened, Position};
@@ -30,7 +32,9 @@ pub struct Server {
     pub outgoing: Vec<Message>,
     stage: Stage,
     workspace: Workspace,
+    analyst: Analyst,
     shows_symbol_trees: bool,
+    shows_markdown: bool,
     /// The URIs of the open texts whose diagnostics are out of date, the most urgent first.
     unchecked: VecDeque<String>,
     /// By an open text's URI, the identities of the files that its last check asked for.
@@ -43,7 +47,9 @@ impl Server {
             outgoing: Vec::new(),
             stage: Stage::Starting,
             workspace: Workspace::new(folders),
+            analyst: Analyst::default(),
             shows_symbol_trees: false,
+            shows_markdown: true,
             unchecked: VecDeque::new(),
             needs: HashMap::new(),
         }
@@ -84,7 +90,8 @@ impl Server {
                 self.unchecked.clear();
                 Ok(Value::Null)
             }
-            (_, "textDocument/hover") => self.at_position(params, navigation::hover),
+            (_, "textDocument/hover") if self.shows_markdown => self.at_position(params, navigation::hover),
+            (_, "textDocument/hover") => self.at_position(params, navigation::plain_hover),
             (_, "textDocument/definition") => self.at_position(params, navigation::definition),
             (_, "textDocument/completion") => self.at_position(params, completion::completion),
             (_, "textDocument/documentSymbol") => self.symbols(&parsed::<InDocument>(params)?.text_document),
@@ -99,7 +106,10 @@ impl Server {
         self.stage = Stage::Serving;
         self.shows_symbol_trees =
             params["capabilities"]["textDocument"]["documentSymbol"]["hierarchicalDocumentSymbolSupport"] == true;
-        if let Some(root) = params["rootUri"].as_str().and_then(uri::to_path) {
+        let formats = params["capabilities"]["textDocument"]["hover"]["contentFormat"].as_array();
+        self.shows_markdown = formats.is_none_or(|formats| formats.contains(&json!("markdown")));
+        let root = params["workspaceFolders"][0]["uri"].as_str().or(params["rootUri"].as_str());
+        if let Some(root) = root.and_then(uri::to_path) {
             self.workspace.root = root;
         }
         const INCREMENTAL: u8 = 2;
@@ -117,27 +127,26 @@ impl Server {
     }
 
     fn document(&self, id: &DocumentId) -> Answer<&Document> {
-        self.workspace.documents.get(&id.uri).ok_or_else(|| not_open(&id.uri))
+        self.workspace.documents.get(&id.uri).map(Arc::as_ref).ok_or_else(|| not_open(&id.uri))
     }
 
-    fn analysis(&self, id: &DocumentId) -> Answer<Analysis> {
-        Ok(Analysis::of(self.document(id)?, &self.workspace, Reading::Repaired))
-    }
-
-    fn at_position(&self, params: Value, answer: fn(&Analysis, Position) -> Option<Value>) -> Answer {
+    fn at_position(&mut self, params: Value, answer: fn(&Analysis, Position) -> Option<Value>) -> Answer {
         let AtPosition { text_document, position } = parsed(params)?;
         // Past the end of a line, the repaired text may have brackets that the editor's lacks.
         let lines = Lines::new(&self.document(&text_document)?.text, false);
-        Ok(answer(&self.analysis(&text_document)?, lines.position(lines.offset(position))).unwrap_or_default())
+        let position = lines.position(lines.offset(position));
+        let question = move |analysis: &Analysis| answer(analysis, position).unwrap_or_default();
+        Ok(self.analyst.ask(&self.workspace, &text_document.uri, Reading::Repaired, question))
     }
 
-    fn symbols(&self, id: &DocumentId) -> Answer {
-        let analysis = self.analysis(id)?;
-        let items = outline::items(analysis.forms(0), true);
-        Ok(Value::Array(match self.shows_symbol_trees {
-            true => outline::symbol_tree(&analysis, &items),
-            false => outline::symbol_list(&analysis, &items, ""),
-        }))
+    fn symbols(&mut self, id: &DocumentId) -> Answer {
+        self.document(id)?;
+        let as_tree = self.shows_symbol_trees;
+        let question = move |analysis: &Analysis| {
+            let items = outline::items(analysis.forms(0), true);
+            if as_tree { outline::symbol_tree(analysis, &items) } else { outline::symbol_list(analysis, &items, "") }
+        };
+        Ok(self.analyst.ask(&self.workspace, &id.uri, Reading::Repaired, question).into())
     }
 
     fn take_note(&mut self, method: &str, params: Value) -> Answer<()> {
@@ -150,7 +159,7 @@ impl Server {
             }
             "textDocument/didChange" => {
                 let Changed { text_document: DocumentId { uri, version }, content_changes } = parsed(params)?;
-                let document = self.workspace.documents.get_mut(&uri).ok_or_else(|| not_open(&uri))?;
+                let document = Arc::make_mut(self.workspace.documents.get_mut(&uri).ok_or_else(|| not_open(&uri))?);
                 content_changes.into_iter().for_each(|change| document.apply(change));
                 document.version = version;
                 self.recheck_after(&uri);
@@ -194,9 +203,9 @@ impl Server {
             return;
         };
         let checked = guarded(|| {
-            let analysis = Analysis::of(document, &self.workspace, Reading::AsWritten);
-            let found = diagnostics(&analysis);
-            self.needs.insert(document.uri.clone(), analysis.asked);
+            let question = |analysis: &Analysis| (diagnostics(analysis), analysis.asked.clone());
+            let (found, asked) = self.analyst.ask(&self.workspace, &document.uri, Reading::AsWritten, question);
+            self.needs.insert(document.uri.clone(), asked);
             Ok(json!({"uri": document.uri, "version": document.version, "diagnostics": found}))
         });
         match checked {

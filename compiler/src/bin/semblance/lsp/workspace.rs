@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use semblance_runtime::__private::front::normalised;
 
@@ -13,6 +14,7 @@ use super::uri;
 
 const LARGEST_FILE_MIB: u64 = 64;
 
+#[derive(Clone)]
 pub struct Document {
     pub uri: String,
     pub path: PathBuf,
@@ -33,9 +35,10 @@ impl Document {
     }
 }
 
+#[derive(Clone)]
 pub struct Workspace {
     /// By URI.
-    pub documents: BTreeMap<String, Document>,
+    pub documents: BTreeMap<String, Arc<Document>>,
     /// Where a text that has no file is taken to be.
     pub root: PathBuf,
     /// Those of `-I`.
@@ -50,12 +53,12 @@ impl Workspace {
 
     pub fn open(&mut self, OpenedDocument { uri, version, text }: OpenedDocument) {
         let path = uri::to_path(&uri).unwrap_or_else(|| self.root.join(uri.replace(['/', '\\'], "-")));
-        self.documents.insert(uri.clone(), Document { uri, identity: identity(&path), path, version, text });
+        self.documents.insert(uri.clone(), Arc::new(Document { uri, identity: identity(&path), path, version, text }));
     }
 
     pub fn document_at(&self, path: &Path) -> Option<&Document> {
         let identity = identity(path);
-        self.documents.values().find(|document| document.identity == identity)
+        self.documents.values().map(Arc::as_ref).find(|document| document.identity == identity)
     }
 
     pub fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
