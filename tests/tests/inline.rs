@@ -3,6 +3,8 @@
 
 #[path = "inline/concurrency.rs"]
 mod concurrency;
+#[path = "inline/text.rs"]
+mod text;
 
 use std::pin::pin;
 use std::process::Command;

@@ -1,5 +1,6 @@
 //! The file that a crate includes: a public function for each export, in front of the compiled program.
 
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 use std::path::Path;
 
 use proc_macro2::{Ident, Literal, TokenStream};
@@ -14,8 +15,11 @@ use crate::{docs, layout, translate};
 pub fn file(program: &Program, exports: &[Export], names: &[Ident]) -> String {
     let file = &*program.sources[0].name;
     let stem = Path::new(file).file_stem().unwrap_or_default().to_string_lossy();
-    // Named after the file, so that several can be included side by side.
-    let module = format_ident!("__semblance_{}", Names::default().lower(&stem));
+    // Named after the file, so that several can be included side by side. Files can share a stem, and stems a
+    // Rust name.
+    let mark = BuildHasherDefault::<DefaultHasher>::default().hash_one(file) as u32;
+    let module =
+        format_ident!("__semblance_{}_{mark:08x}", Names::default().lower(&stem).to_string().trim_end_matches('_'));
     let interface = Interface { program, file, module: &module };
     let functions =
         exports.iter().zip(names).enumerate().map(|(at, (export, name))| interface.function(at, export, name));
@@ -62,8 +66,8 @@ impl Interface<'_> {
         let (module, index) = (self.module, Literal::usize_unsuffixed(index));
         let call = match function.filter(|_| !export.is_direct).map(|function| self.telling_name(function)) {
             None => quote!(call(#index, &mut #arguments)),
-            Some(Some(name)) => quote!(call_present(#index, Some(#name), &mut #arguments)),
-            Some(None) => quote!(call_present(#index, None, &mut #arguments)),
+            Some(Some(name)) => quote!(call_present(#index, ::core::option::Option::Some(#name), &mut #arguments)),
+            Some(None) => quote!(call_present(#index, ::core::option::Option::None, &mut #arguments)),
         };
         quote! {
             #doc #gap #origin

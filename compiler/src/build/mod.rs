@@ -102,10 +102,15 @@ impl Build {
         let is_part = |input: &Input, script: &Script| {
             !input.is_named && !script.has_exports && included.contains(&inputs::identity(&input.path))
         };
+        let named = inputs.iter().map(|input| inputs::identity(&input.path));
+        let sources: HashSet<PathBuf> = named.chain(included.iter().cloned()).collect();
         let mut errors = Vec::new();
         for (input, script) in inputs.iter().zip(&scripts).filter(|(input, script)| !is_part(input, script)) {
             script.warnings.iter().for_each(|warning| cargo.warn(warning));
             match &script.rust {
+                Ok(_) if sources.contains(&inputs::identity(&input.output)) => {
+                    errors.push(BuildError(format!("cannot write `{}`: it is a source file", input.output.display())));
+                }
                 Ok(rust) => errors.extend(write_if_changed(&input.output, rust).err()),
                 Err(error) => errors.push(error.clone()),
             }

@@ -98,6 +98,8 @@ fn mistakes_are_errors() {
         ("(defun f () nope)", "error[unbound]"),
         ("(defun f (x) x) (f)", "error[arity]"),
         ("(export abs)", "`abs` is exported, but the top level does not define it"),
+        ("(rust \"pub fn f() {}\")", "`rust` works only in a script"),
+        ("(rust/crate \"sha2\" \"1\")", "`rust/crate` works only in a script"),
         ("(export 1)", "expected a name"),
         ("(defun f () (export f))", "this `export` is not at the top level"),
         ("(set1 go 1) (set1 go! 2) (export go go!)", "`go` and `go!` would both be `go` in Rust"),
@@ -192,4 +194,23 @@ fn modules_are_found_and_watched_but_only_the_script_exports() {
     assert_eq!(watched.replace("cargo:rerun-if-changed=", ""), "a.smbl\nlib/m.smbl\nnote.txt\n");
     let rust = fs::read_to_string(project.path("out/a.rs")).unwrap();
     assert_eq!(["shown", "own", "other"].map(|name| rust.contains(&format!("pub fn {name}("))), [true, true, false]);
+}
+
+#[test]
+fn a_source_in_the_output_folder_is_not_overwritten() {
+    let project = Project::with(&[("out/a.rs", "(set1 x 1) (export x)")]);
+    assert_eq!(project.build(&["out/a.rs"]).unwrap_err(), "cannot write `out/a.rs`: it is a source file");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_files_name_stays_within_its_directives_and_its_comment() {
+    let name = "s/a\ncargo:rustc-cfg=x\r\u{202e}.smbl";
+    let project = Project::with(&[(name, "(set1 x {:odd}) (export x)")]);
+    let said = project.build(&["s"]).unwrap();
+    let mut lines = said.split_terminator(['\n', '\r']);
+    assert_eq!(lines.next(), Some("cargo:rerun-if-changed=s"));
+    assert!(said.contains("rustc-cfg") && lines.all(|line| line.starts_with("cargo:warning=")), "{said}");
+    let rust = fs::read_to_string(project.path(&name.replace("s/", "out/")).with_extension("rs")).unwrap();
+    assert!(syn::parse_file(&rust).is_ok() && !rust.contains(['\r', '\u{202e}']), "{rust}");
 }

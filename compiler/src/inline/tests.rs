@@ -89,3 +89,11 @@ fn any_two_tokens_expand_to_rust() {
         }
     }
 }
+
+#[test]
+fn rust_forms_are_refused() {
+    for form in [r#"(rust "pub fn f() {}")"#, r#"(rust/crate "sha2" "1")"#] {
+        let expansion = super::sem(form.parse().unwrap(), None).to_string();
+        assert!(expansion.contains("compile_error") && expansion.contains("works only in a script"), "{expansion}");
+    }
+}

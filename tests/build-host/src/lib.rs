@@ -22,3 +22,9 @@ pub mod unfinished {
     include!(concat!(env!("OUT_DIR"), "/unfinished/fails.rs"));
     include!(concat!(env!("OUT_DIR"), "/unfinished/returns.rs"));
 }
+
+/// Exports named as Rust's prelude is, from files whose names are the same in Rust.
+pub mod awkward {
+    include!(concat!(env!("OUT_DIR"), "/awkward/a-b.rs"));
+    include!(concat!(env!("OUT_DIR"), "/awkward/a_b.rs"));
+}

@@ -2,7 +2,7 @@
 
 use std::thread;
 
-use semblance_build_host::{late, shapes, state, unfinished};
+use semblance_build_host::{awkward, late, shapes, state, unfinished};
 use semblance_runtime::{Error, Value};
 
 const DEFAULT: Option<()> = None;
@@ -82,4 +82,13 @@ fn every_caller_hears_of_an_unfinished_top_level() {
         assert!(fails(unfinished::failed(), "setup").contains("fails.smbl:3:1"));
         assert!(fails(unfinished::returned(), "value").contains("returns.smbl"));
     }
+}
+
+#[test]
+fn an_export_may_be_named_as_anything_in_rust() {
+    gives(awkward::Some(1, 2), "[1 2 */ \r\"\\]");
+    gives(awkward::None(1), "1");
+    gives(awkward::Ok(1, 2), "[1 2]");
+    let variables = [awkward::Result, awkward::Self_, awkward::compiled, awkward::drop, awkward::other];
+    assert_eq!(variables.map(|read| read().unwrap().to_string()), ["1", "2", "3", "4", "5"]);
 }
