@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Delimiter, Span, TokenStream, TokenTree};
 use semblance_runtime::__private::front::RustRefusal;
 use semblance_runtime::__private::ir::RustFunction;
+use semblance_runtime::__private::limits::MAX_NESTING;
 use syn::{Expr, File, FnArg, GenericParam, Item, ItemFn, Lit, Type, Visibility};
 
 use super::kebab_case;
@@ -82,6 +83,10 @@ pub fn offered_in(code: &str) -> Result<Vec<Offered>, RustRefusal> {
 fn parse(code: &str) -> Result<File, RustRefusal> {
     let unreadable = "this Rust has an unmatched bracket, an unfinished literal or comment, or a stray character";
     let tokens = code.parse::<TokenStream>().map_err(|error| refusal(error.span(), unreadable.to_owned()))?;
+    if let Some(span) = too_deep(tokens.clone()) {
+        let message = format!("this Rust is nested or chained more than {MAX_NESTING} deep");
+        return Err(refusal(span, message));
+    }
     syn::parse2(tokens).map_err(|error| {
         let mut refusal = refusal(error.span(), format!("this Rust is not well formed: {error}"));
         // An unexpected end has no place of its own.
@@ -90,6 +95,35 @@ fn parse(code: &str) -> Result<File, RustRefusal> {
         }
         refusal
     })
+}
+
+/// syn recurses without a limit: into brackets, and along a run of operators, keywords or type arguments.
+fn too_deep(tokens: TokenStream) -> Option<Span> {
+    let mut groups = vec![(tokens, 0)];
+    while let Some((tokens, outer)) = groups.pop() {
+        // A comma ends a run, except within `<…>` or `|…|`.
+        let (mut run, mut lists) = (0, 0_usize);
+        let mut follows_block = false;
+        for token in tokens {
+            match &token {
+                TokenTree::Punct(mark) if mark.as_char() == ';' => (run, lists) = (0, 0),
+                TokenTree::Punct(mark) if mark.as_char() == ',' => run = 0,
+                TokenTree::Punct(mark) if matches!(mark.as_char(), '<' | '|') => lists += 1,
+                TokenTree::Punct(mark) if mark.as_char() == '>' => (run, lists) = (run + 1, lists.saturating_sub(1)),
+                TokenTree::Ident(word) if follows_block && word != "else" && word != "as" => (run, lists) = (0, 0),
+                _ => run += 1,
+            }
+            let depth = outer + run + lists;
+            if depth > MAX_NESTING {
+                return Some(token.span());
+            }
+            follows_block = matches!(&token, TokenTree::Group(group) if group.delimiter() == Delimiter::Brace);
+            if let TokenTree::Group(group) = token {
+                groups.push((group.stream(), depth));
+            }
+        }
+    }
+    None
 }
 
 fn refusal(span: Span, message: String) -> RustRefusal {

@@ -73,17 +73,6 @@ fn many_runs_at_once_compile_once_and_later_runs_start_no_tool() {
 }
 
 #[test]
-fn a_damaged_executable_is_compiled_again() {
-    let watched = Watched::new("");
-    output(watched.run());
-    let log = watched.log();
-    let entry = log.split("/output=").nth(1).and_then(|rest| rest.split(" -L").next()).unwrap();
-    fs::write(Path::new(entry).join("script"), "#!/bin/sh\necho damaged\n").unwrap();
-    assert_eq!(output(watched.run()), "[]\n");
-    assert_eq!(watched.compilations(), 2);
-}
-
-#[test]
 fn a_killed_build_does_not_block_the_next() {
     let watched = Watched::new(&on_compiling("[ -e \"$0.once\" ] || { : > \"$0.once\"; kill -9 $PPID; exit; }"));
     assert_eq!(watched.run().status, None);

@@ -6,7 +6,11 @@ mod cache;
 mod format;
 mod front;
 mod lsp;
+#[cfg(unix)]
+mod mock;
 mod modules;
+#[cfg(unix)]
+mod outputs;
 mod package;
 mod repl;
 mod run;
@@ -17,6 +21,9 @@ mod system;
 #[cfg(unix)]
 mod terminal;
 mod testing;
+mod text;
+#[cfg(unix)]
+mod trouble;
 mod usage;
 
 use std::path::Path;

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::time::SystemTime;
 
 use semblance_runtime::Engine;
-use semblance_tests::{Finished, Scratch, finish, read, reported_in, workspace_root};
+use semblance_tests::{Finished, Scratch, finish, finish_with_input, read, reported_in, workspace_root};
 
 use crate::{assert_says, command_in, output, semblance_in};
 
@@ -144,6 +144,8 @@ fn a_crate_with_a_path_is_shared_and_watched() {
     assert_says(&without_cargo("scripts/main.smbl"), 1, &["Cargo could not"]);
     assert_eq!(output(run()), "two\n");
 
+    assert_says(&semblance_in(&scratch, &["build", "scripts/main.smbl", "-o", "a crate/src/lib.rs"]), 1, &["a source"]);
+
     write("3");
     assert_says(&run(), 1, &["could not build the crate `my-greeter`", "main.smbl:1:1", "mismatched types"]);
 
@@ -165,4 +167,38 @@ fn the_duplicate_finder_hashes_with_a_registry_crate() {
         found.replace('\\', "/"),
         "2 copies of 4 bytes:\n  files/a\n  files/deep/er/c\n4 bytes could be freed\n"
     );
+}
+
+#[test]
+fn rustcs_errors_are_the_users_in_a_debug_build_too() {
+    let scratch = Scratch::new();
+    scratch.write("main.smbl", "(rust \"pub fn f() -> u8 { () }\")");
+    assert_eq!(places(&semblance_in(&scratch, &["build", "--debug", "main.smbl"]), "rust"), [(1, 27)]);
+}
+
+#[test]
+fn rust_that_is_too_deep_to_parse_is_refused() {
+    for run in ["-", "|a, b|", "return ", "A::<B,"] {
+        let program = format!("(rust \"fn f() {{ {} }}\")", run.repeat(10_001));
+        assert_says(&on_text("check", &program), 1, &["error[rust]", "more than 10000 deep"]);
+    }
+    let long = format!("(rust \"const A: &[i8] = &[{}]; {}\")", "-1,".repeat(10_001), "mod a {} ".repeat(4000));
+    output(on_text("check", &long));
+}
+
+/// Every copy has the same text, and so has each crate's manifest.
+#[test]
+fn builds_at_once_each_get_the_crate_beside_them() {
+    let scratch = &Scratch::new();
+    let program = br#"(rust/crate "own" :path "own") (rust "pub fn n() -> u8 { own::N }") (print (n))"#;
+    let run = |number: u8| {
+        let mut command = command_in(&scratch.path().join(number.to_string()), &["-"]);
+        assert_eq!(output(finish_with_input(&mut command, program)), number.to_string());
+    };
+    for number in 0..3 {
+        scratch.write(format!("{number}/own/Cargo.toml"), "[package]\nname = 'own'\nedition = '2024'\n");
+        scratch.write(format!("{number}/own/src/lib.rs"), format!("pub const N: u8 = {number};"));
+    }
+    std::thread::scope(|scope| (0..2).for_each(|number| _ = scope.spawn(move || run(number))));
+    run(2);
 }

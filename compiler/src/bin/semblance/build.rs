@@ -10,7 +10,7 @@ use crate::cache::Cache;
 use crate::failure::{Context, Problem, Result};
 use crate::files::{self, Mode};
 use crate::native::toolchain::Choice;
-use crate::native::{self, Options};
+use crate::native::{self, Options, Watched};
 use crate::script::Script;
 
 pub fn build(arguments: &Build, folders: &[PathBuf]) -> Result {
@@ -23,11 +23,12 @@ pub fn build(arguments: &Build, folders: &[PathBuf]) -> Result {
         name.push(options.suffix());
         name.into()
     });
-    let included = translation.included.iter().map(|file| Path::new(&file.path));
-    let destination = destination(&output, included.chain([&*arguments.file]))?;
+    // Before the wait for rustc.
+    destination(&output, script.made_from(&translation))?;
 
-    let toolchain = Choice::from_environment()?.resolve()?;
-    let executable = native::compile(&translation, options, &toolchain, &Cache::open()?)?;
+    let (toolchain, cache) = (Choice::from_environment()?.resolve()?, Cache::open()?);
+    let executable = native::compile(&translation, options, &toolchain, &cache)?;
+    let destination = destination(&output, executable.watched.iter().map(Watched::path))?;
     let contents = fs::read(&executable.path).cannot("read", &executable.path)?;
     // A device or a pipe is written to. Renaming a file over it would destroy it.
     let is_special = fs::metadata(&destination).is_ok_and(|file| !file.is_file());
@@ -40,11 +41,11 @@ pub fn build(arguments: &Build, folders: &[PathBuf]) -> Result {
 }
 
 /// The file that `output` stands for, once it is known to be a fit place for an executable.
-fn destination<'a>(output: &Path, sources: impl Iterator<Item = &'a Path>) -> Result<PathBuf> {
+fn destination<'a>(output: &Path, mut sources: impl Iterator<Item = &'a Path>) -> Result<PathBuf> {
     let resolved = fs::canonicalize(output).unwrap_or_else(|_| output.into());
-    let mut sources = sources.filter_map(|source| fs::canonicalize(source).ok());
-    let is_script = resolved.extension().is_some_and(|extension| extension == "smbl") && resolved.exists();
-    let objection = if is_script || sources.any(|source| source == resolved) {
+    let is_named_as_script = |path: &Path| path.extension().is_some_and(|it| it.eq_ignore_ascii_case("smbl"));
+    let is_script = resolved.exists() && (is_named_as_script(output) || is_named_as_script(&resolved));
+    let objection = if is_script || sources.any(|source| files::is_same_file(source, &resolved)) {
         "that would overwrite a source file"
     } else if resolved.is_dir() {
         "it is a folder"

@@ -21,10 +21,12 @@ pub fn replace(path: &Path, contents: &[u8], mode: Mode) -> io::Result<()> {
     let mut builder = tempfile::Builder::new();
     #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode as u32));
-    #[cfg(not(unix))]
-    let _ = mode;
     let mut partial = builder.prefix(PARTIAL).tempfile_in(folder_of(path))?;
     partial.as_file_mut().write_all(contents)?;
+    // Some file systems tell of a full disk only now. Data can be made again, and there is much of it.
+    if matches!(mode, Mode::Executable) {
+        partial.as_file().sync_all()?;
+    }
     partial.persist(path)?;
     Ok(())
 }
@@ -34,6 +36,22 @@ pub fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result {
     fs::create_dir_all(folder_of(path))
         .and_then(|()| replace(path, contents.as_ref(), Mode::Data))
         .cannot("write", path)
+}
+
+/// Whether two paths lead to one regular file, by any kind of link.
+pub fn is_same_file(first: &Path, second: &Path) -> bool {
+    first.is_file() && identity(first).is_some_and(|first| Some(first) == identity(second))
+}
+
+#[cfg(unix)]
+fn identity(path: &Path) -> Option<(u64, u64)> {
+    use std::os::unix::fs::MetadataExt;
+    fs::metadata(path).ok().map(|file| (file.dev(), file.ino()))
+}
+
+#[cfg(not(unix))]
+fn identity(path: &Path) -> Option<PathBuf> {
+    fs::canonicalize(path).ok()
 }
 
 pub fn folder_of(path: &Path) -> &Path {

@@ -20,6 +20,8 @@ use crate::messages::Messages;
 use crate::native::project::Library;
 use crate::terminal;
 
+const STANDARD_INPUT: &str = "<stdin>";
+
 #[derive(Hash)]
 pub struct Script {
     /// What messages call it, and what its includes are relative to.
@@ -46,7 +48,7 @@ impl Script {
         if file != "-" {
             return Ok(Self::new(file, Disk.read(file).cannot("read", file)?, folders));
         }
-        let mut script = Self::new(Path::new("<stdin>"), Vec::new(), folders);
+        let mut script = Self::new(Path::new(STANDARD_INPUT), Vec::new(), folders);
         io::stdin().read_to_end(&mut script.bytes).cannot("read", &script.name)?;
         Ok(script)
     }
@@ -73,8 +75,16 @@ impl Script {
         self.name.file_stem().unwrap_or_default()
     }
 
+    /// The files that went into its translation, and those that were looked for.
+    pub fn made_from<'a>(&'a self, translation: &'a Translation) -> impl Iterator<Item = &'a Path> {
+        let own = if self.name == Path::new(STANDARD_INPUT) { Path::new("/dev/stdin") } else { &self.name };
+        translation.included.iter().map(|file| &*file.path).chain([own])
+    }
+
     pub fn files(&self) -> Recorder<'_> {
+        let names = self.folders.iter().chain([&self.name]).flatten();
         Recorder {
+            odd_names: names.filter(|name| name.to_str().is_none()).collect(),
             folders: &self.folders,
             has_tests: self.has_tests,
             rust_reader: Some(read_rust),
@@ -131,31 +141,45 @@ pub struct Included {
 
 impl Included {
     pub fn is_unchanged(&self) -> bool {
-        key_of(&Disk.read(&self.path)) == self.answer
+        key_of(&self.path, &Disk.read(&self.path)) == self.answer
     }
 }
 
-fn key_of(answer: &io::Result<Vec<u8>>) -> Key {
-    Key::of(answer.as_ref().map_err(io::Error::kind))
+/// Where the path leads counts, because a crate's manifest stands for all that lies beside it.
+fn key_of(path: &Path, answer: &io::Result<Vec<u8>>) -> Key {
+    Key::of((Disk.identity(path), answer.as_ref().map_err(io::Error::kind)))
 }
 
 /// Reads from the disk, and remembers what it read.
 pub struct Recorder<'a> {
+    /// The names in the user's paths that are not UTF-8, which the front end knows only as messages show them.
+    odd_names: Vec<&'a OsStr>,
     folders: &'a [PathBuf],
     has_tests: bool,
     rust_reader: Option<RustReader>,
     asked: RefCell<Vec<Included>>,
 }
 
+impl Recorder<'_> {
+    fn on_disk(&self, path: &Path) -> PathBuf {
+        if self.odd_names.is_empty() {
+            return path.into();
+        }
+        let real = |name: &OsStr| self.odd_names.iter().copied().find(|odd| *name == *odd.to_string_lossy());
+        path.iter().map(|name| real(name).unwrap_or(name)).collect()
+    }
+}
+
 impl Files for Recorder<'_> {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        let answer = Disk.read(path);
-        self.asked.borrow_mut().push(Included { path: path.into(), answer: key_of(&answer) });
+        let path = self.on_disk(path);
+        let answer = Disk.read(&path);
+        self.asked.borrow_mut().push(Included { answer: key_of(&path, &answer), path });
         answer
     }
 
     fn identity(&self, path: &Path) -> Option<PathBuf> {
-        Disk.identity(path)
+        Disk.identity(&self.on_disk(path))
     }
 
     fn folders(&self) -> &[PathBuf] {

@@ -1,5 +1,6 @@
 //! `semblance test`: finds the files with tests, and runs each in a process of its own.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 use std::{env, fs};
@@ -131,7 +132,8 @@ fn test_names(program: &Program) -> Vec<String> {
 fn evaluator(file: &Path, folders: &[PathBuf]) -> Result<Command> {
     let mut command = Command::new(env::current_exe().cannot("find", Path::new("semblance"))?);
     command.args(["test", "--in-this-process"]);
-    folders.iter().for_each(|folder| _ = command.arg("-I").arg(folder));
+    // As one word, or a folder that starts with a dash would be taken for an option.
+    command.args(folders.iter().map(|folder| [OsStr::new("-I="), folder.as_os_str()].join(OsStr::new(""))));
     command.arg("--").arg(file);
     Ok(command)
 }

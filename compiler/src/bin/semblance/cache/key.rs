@@ -19,8 +19,19 @@ impl Key {
 
     /// Stands for a program that is too large to read on every run. It changes when the program is replaced.
     pub fn of_installed(path: &Path) -> Self {
-        Self::of((path, fs::metadata(path).ok().map(|file| (file.len(), file.modified().ok()))))
+        Self::of((path, fs::metadata(path).ok().map(|file| (file.len(), file.modified().ok(), inode(&file)))))
     }
+}
+
+/// Some package managers give every file the same time.
+#[cfg(unix)]
+fn inode(file: &fs::Metadata) -> u64 {
+    std::os::unix::fs::MetadataExt::ino(file)
+}
+
+#[cfg(not(unix))]
+fn inode(_: &fs::Metadata) -> u64 {
+    0
 }
 
 impl fmt::Display for Key {

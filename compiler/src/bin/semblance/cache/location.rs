@@ -22,10 +22,10 @@ pub fn find() -> Result<PathBuf> {
     platform::make_private(&root).and_then(|()| private_store(&root)).map_err(|error| unusable(&root, error))
 }
 
-/// Nothing if the home folder is missing or read-only, as it is for many services.
+/// Nothing if the home folder is missing or read-only, as it is for many services, or is another's, as under `sudo`.
 fn platform_store() -> Option<PathBuf> {
     let caches = dirs::cache_dir()?;
-    if dirs::home_dir().is_some_and(|home| caches.starts_with(&home) && !home.is_dir()) {
+    if dirs::home_dir().is_some_and(|home| caches.starts_with(&home) && !platform::is_own_folder(&home)) {
         return None;
     }
     private_store(&caches.join("semblance")).ok().filter(|store| platform::is_writable(store))
@@ -33,8 +33,23 @@ fn platform_store() -> Option<PathBuf> {
 
 fn private_store(root: &Path) -> io::Result<PathBuf> {
     let store = std::path::absolute(root)?.join(STORE);
+    check_name(&store)?;
     platform::make_private(&store)?;
+    platform::check_surroundings(root)?;
     Ok(store)
+}
+
+/// rustc takes only UTF-8, and Cargo puts paths in lines, in templates and in the variable that finds shared libraries.
+fn check_name(folder: &Path) -> io::Result<()> {
+    let objection = match folder.to_str() {
+        None => "rustc needs a path in UTF-8",
+        Some(text) if text.contains(char::is_control) => "Cargo cannot build in a path with a control character",
+        Some(text) if text.contains(['{', '}']) => "Cargo cannot build in a path with a brace",
+        Some(text) if cfg!(target_os = "linux") && text.contains('%') => "the linker cannot write to a path with a `%`",
+        Some(_) if env::join_paths([folder]).is_err() => "Cargo cannot build in a path with the separator of PATH",
+        Some(_) => return Ok(()),
+    };
+    Err(io::Error::other(objection))
 }
 
 #[cfg(unix)]
@@ -57,10 +72,33 @@ mod platform {
         if !found.is_dir() || found.uid() != user() {
             return Err(io::Error::other("it is a link, or belongs to another user"));
         }
+        if found.mode() & 0o022 != 0 {
+            let cause = format!("other users can write to `{}`, so what it holds cannot be trusted", folder.display());
+            return Err(io::Error::other(cause));
+        }
         if found.mode() & 0o077 != 0 {
             fs::set_permissions(folder, fs::Permissions::from_mode(0o700))?;
         }
         Ok(())
+    }
+
+    /// Whoever can rename what is in the folder around the store can put another store in its place.
+    pub fn check_surroundings(root: &Path) -> io::Result<()> {
+        let found = fs::metadata(root)?;
+        // Where each user has a group of their own, new folders are often open to it.
+        let strangers = if found.gid() == rustix::process::getegid().as_raw() { 0o002 } else { 0o022 };
+        let is_sticky = found.mode() & 0o1000 != 0;
+        if ![user(), 0].contains(&found.uid()) {
+            Err(io::Error::other("it belongs to another user"))
+        } else if found.mode() & strangers != 0 && !is_sticky {
+            Err(io::Error::other("other users can write to it"))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn is_own_folder(folder: &Path) -> bool {
+        fs::metadata(folder).is_ok_and(|found| found.is_dir() && found.uid() == user())
     }
 
     pub fn is_writable(folder: &Path) -> bool {
@@ -80,6 +118,14 @@ mod platform {
 
     pub fn make_private(folder: &Path) -> io::Result<()> {
         fs::create_dir_all(folder)
+    }
+
+    pub fn check_surroundings(_: &Path) -> io::Result<()> {
+        Ok(())
+    }
+
+    pub fn is_own_folder(folder: &Path) -> bool {
+        folder.is_dir()
     }
 
     pub fn is_writable(folder: &Path) -> bool {

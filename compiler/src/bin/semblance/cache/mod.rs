@@ -3,17 +3,23 @@
 //! An entry is a folder, named by the key of all that went into it. It is filled under another name, sealed with a
 //! digest of its files and then renamed, so a reader finds it whole or not at all, and notices later damage. Locks
 //! only save work: without them two processes would build the same entry, and one result would be dropped.
+//! A reader also keeps a shared lock on the seal, and no entry is deleted under one.
 
+mod bench;
+mod digest;
 mod key;
 mod location;
+mod space;
 mod trim;
 mod upkeep;
 
 use std::fs::{self, File};
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
 use std::time::SystemTime;
 
+use digest::digest;
 pub use key::Key;
 pub use upkeep::{clean, info};
 
@@ -28,6 +34,8 @@ const LOCKS: &str = "locks";
 
 pub struct Cache {
     store: PathBuf,
+    /// The seals of the entries that were handed out.
+    in_use: Mutex<Vec<File>>,
 }
 
 #[derive(Clone, Copy)]
@@ -57,27 +65,28 @@ pub struct Workshop<'a> {
     pub destination: &'a Path,
 }
 
-/// A folder that lasts from one build to the next, and is ours alone until this is dropped. Unlike an entry it is not
-/// sealed, so it is for a tool that keeps its own files in order.
-pub struct Bench {
-    pub folder: PathBuf,
-    _busy: File,
-}
-
 impl Cache {
     pub fn open() -> Result<Self> {
         let store = location::find()?;
         upkeep::announce_use(&store);
-        Ok(Self { store })
+        Ok(Self::at(store))
     }
 
-    /// The folder of an entry, if it is there and undamaged.
+    fn at(store: PathBuf) -> Self {
+        Self { store, in_use: Mutex::default() }
+    }
+
+    /// The folder of an entry, if it is there and undamaged. It stays for as long as `self` does, and a while after.
     pub fn get(&self, shelf: Shelf, key: Key) -> Option<PathBuf> {
         let entry = self.entry(shelf, key);
         let seal = entry.join(SEAL);
         // First, so that no other process trims the entry between our check and our use.
+        let claim = File::open(&seal).ok()?;
+        let _ = claim.lock_shared();
         mark_used(&seal);
-        (fs::read_to_string(&seal).ok()? == digest(&entry).ok()?.to_string()).then_some(entry)
+        (fs::read_to_string(&seal).ok()? == digest(&entry).ok()?.to_string()).then_some(())?;
+        self.in_use.lock().unwrap_or_else(PoisonError::into_inner).push(claim);
+        Some(entry)
     }
 
     /// The folder of an entry, which `make` fills if it is missing or damaged.
@@ -97,36 +106,40 @@ impl Cache {
         let _busy = lock(&scratch.path().join(BUSY));
         let (output, entry) = (scratch.path().join("output"), self.entry(shelf, key));
         fs::create_dir(&output).cannot("write to", &self.store)?;
-        make(&Workshop { scratch: scratch.path(), output: &output, destination: &entry })?;
+        make(&Workshop { scratch: scratch.path(), output: &output, destination: &entry })
+            .map_err(|failure| space::blame_disk(failure, space::free_bytes(&self.store)))?;
         files::write(&output.join(SEAL), digest(&output).cannot("read", &output)?.to_string())?;
 
         if self.get(shelf, key).is_none() {
             remove(&entry);
-            if let Err(error) = fs::rename(&output, &entry) {
-                self.get(shelf, key).ok_or(error).cannot("write", &entry)?;
+            let moved = fs::rename(&output, &entry);
+            if self.get(shelf, key).is_none() {
+                moved.cannot("write", &entry)?;
             }
         }
         Ok(entry)
     }
 
-    /// Waits until no other process has the bench.
-    pub fn bench(&self, key: Key) -> Result<Bench> {
-        let folder = self.store.join(format!("bench-{key}"));
-        // First, so that no other process trims it while we wait.
-        files::write(&folder.join(SEAL), "")?;
-        let busy = File::create(folder.join(BUSY)).and_then(|busy| busy.lock().map(|()| busy));
-        Ok(Bench { _busy: busy.cannot("lock", &folder)?, folder })
-    }
-
-    /// A single file, which unlike an entry may be replaced. Its reader must cope with damage.
+    /// A single file, which unlike an entry may be replaced. A damaged one counts as missing.
     pub fn read_note(&self, name: &str) -> Option<Vec<u8>> {
         let path = self.store.join(name);
         mark_used(&path);
-        fs::read(path).ok()
+        let note = fs::read(path).ok()?;
+        let (digest, contents) = note.split_at(note.iter().position(|&byte| byte == b'\n')? + 1);
+        (digest == heading(contents).as_bytes()).then(|| contents.into())
     }
 
     pub fn write_note(&self, name: &str, contents: &[u8]) -> io::Result<PathBuf> {
+        self.write_file(name, &[heading(contents).as_bytes(), contents].concat())
+    }
+
+    /// A file for a person to read.
+    pub fn write_file(&self, name: &str, contents: &[u8]) -> io::Result<PathBuf> {
+        trim::trim(&self.store, trim::SIZE_LIMIT);
         let path = self.store.join(name);
+        if path.is_dir() {
+            remove(&path);
+        }
         files::replace(&path, contents, Mode::Data)?;
         Ok(path)
     }
@@ -143,9 +156,19 @@ impl Cache {
     }
 }
 
+/// The first line of a note.
+fn heading(contents: &[u8]) -> String {
+    format!("{}\n", Key::of(contents))
+}
+
 /// The system releases the lock however the process ends.
 fn lock(path: &Path) -> Option<File> {
-    File::create(path).ok().filter(|file| file.lock().is_ok())
+    lock_file(path).ok().filter(|file| file.lock().is_ok())
+}
+
+/// Some systems want a file open for reading to share its lock, and open for writing to have it alone.
+fn lock_file(path: &Path) -> io::Result<File> {
+    File::options().read(true).write(true).create(true).truncate(false).open(path)
 }
 
 fn mark_used(path: &Path) {
@@ -154,28 +177,6 @@ fn mark_used(path: &Path) {
 
 fn remove(path: &Path) {
     let _ = fs::remove_dir_all(path).or_else(|_| fs::remove_file(path));
-}
-
-fn digest(entry: &Path) -> io::Result<Key> {
-    let mut digests = Vec::new();
-    for file in fs::read_dir(entry)? {
-        let file = file?;
-        if file.file_name() != SEAL {
-            digests.push((file.file_name(), Key::of((is_executable(&file.metadata()?), fs::read(file.path())?))));
-        }
-    }
-    digests.sort_by(|a, b| a.0.cmp(&b.0));
-    Ok(Key::of(digests))
-}
-
-#[cfg(unix)]
-fn is_executable(file: &fs::Metadata) -> bool {
-    std::os::unix::fs::MetadataExt::mode(file) & 0o100 != 0
-}
-
-#[cfg(not(unix))]
-fn is_executable(_: &fs::Metadata) -> bool {
-    false
 }
 
 #[cfg(test)]

@@ -10,7 +10,7 @@ use crate::failure::Failure;
 fn empty_cache() -> (TempDir, Cache) {
     let folder = TempDir::new().unwrap();
     let store = folder.path().into();
-    (folder, Cache { store })
+    (folder, Cache::at(store))
 }
 
 fn entry_holding(cache: &Cache, key: u32, text: &str) -> PathBuf {
@@ -76,6 +76,7 @@ fn trimming_deletes_what_was_used_longest_ago() {
         age(&entry.join(SEAL), hours);
     }
     cache.get(Shelf::Script, Key::of(0u32)).unwrap();
+    drop(cache);
     trim(folder.path(), 2 * SMALLEST_SIZE);
     assert_eq!(entries.each_ref().map(|entry| entry.exists()), [true, false, false, true]);
     trim(folder.path(), 0);
@@ -94,4 +95,56 @@ fn trimming_deletes_the_scratch_of_a_killed_build_but_not_of_a_slow_one() {
     let _busy = lock(&slow.join(BUSY)).unwrap();
     trim(folder.path(), u64::MAX);
     assert_eq!((killed.exists(), slow.exists()), (false, true));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_entry_outlasts_a_build_that_uses_it_however_slow() {
+    let (folder, cache) = empty_cache();
+    let entry = entry_holding(&cache, 1, "x");
+    age(&entry.join(SEAL), 1);
+    trim(folder.path(), 0);
+    assert_eq!(contents(&entry), "x");
+    drop(cache);
+    trim(folder.path(), 0);
+    assert!(!entry.exists());
+}
+
+#[test]
+fn a_damaged_note_is_missing_and_can_be_written_again() {
+    let damages: [fn(&Path) -> io::Result<()>; 3] = [
+        |note| fs::write(note, fs::read_to_string(note)?.replace("[1]", "[7]")),
+        |note| fs::write(note, ""),
+        |note| fs::remove_file(note).and_then(|()| fs::create_dir(note)),
+    ];
+    let (_folder, cache) = empty_cache();
+    for damage in damages {
+        let note = cache.write_note("note", b"[1]").unwrap();
+        assert_eq!(cache.read_note("note").unwrap(), b"[1]");
+        damage(&note).unwrap();
+        assert_eq!(cache.read_note("note"), None);
+    }
+    cache.write_note("note", b"[2]").unwrap();
+    assert_eq!(cache.read_note("note").unwrap(), b"[2]");
+}
+
+#[test]
+fn a_bench_keeps_its_work_unless_that_is_damaged() {
+    type Trouble = fn(&Path) -> io::Result<()>;
+    let cases: [(Trouble, bool); 4] = [
+        (|_| Ok(()), true),
+        // As a killed build leaves it.
+        (|bench| fs::write(bench.join(SEAL), ""), true),
+        (|bench| fs::write(bench.join("target/library"), "bu"), false),
+        (|bench| fs::remove_dir_all(bench).and_then(|()| fs::write(bench, "no folder")), false),
+    ];
+    for (trouble, is_kept) in cases {
+        let (_folder, cache) = empty_cache();
+        let bench = cache.bench(Key::of(1)).unwrap();
+        let folder = bench.folder.clone();
+        files::write(&folder.join("target/library"), "built").unwrap();
+        drop(bench);
+        trouble(&folder).unwrap();
+        assert_eq!(cache.bench(Key::of(1)).unwrap().folder.join("target/library").exists(), is_kept);
+    }
 }

@@ -12,8 +12,8 @@ pub const SIZE_LIMIT: u64 = 512 << 20;
 /// The least that an item counts for, which bounds their number and so the time to look through them.
 pub const SMALLEST_SIZE: u64 = 128 << 10;
 
-/// What was used this recently may be in use by another process.
-const GRACE: Duration = Duration::from_secs(10 * 60);
+/// What was used this recently may be about to run, or about to be locked.
+pub const GRACE: Duration = Duration::from_secs(10 * 60);
 
 pub struct Item {
     pub path: PathBuf,
@@ -24,8 +24,7 @@ pub struct Item {
 impl Item {
     fn read(path: PathBuf) -> Option<Self> {
         let own = fs::symlink_metadata(&path).ok()?;
-        let used = fs::metadata(path.join(SEAL)).as_ref().unwrap_or(&own).modified().ok()?;
-        Some(Self { bytes: own.len() + size_within(&path), path, used })
+        Some(Self { bytes: own.len() + size_within(&path), used: last_use(&path)?, path })
     }
 
     /// What it counts for against the limit.
@@ -37,15 +36,23 @@ impl Item {
         self.path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(PARTIAL.as_bytes()))
     }
 
-    pub fn may_be_in_use(&self) -> bool {
-        let age = self.used.elapsed().unwrap_or_else(|in_the_future| in_the_future.duration());
-        age < GRACE || self.is_busy()
+    /// Tries to delete it, unless a process has it locked or has used it within `grace`. `false` if it was spared.
+    pub fn remove_if_idle(&self, grace: Duration) -> bool {
+        let open = |name| File::options().write(true).open(self.path.join(name)).ok();
+        // Held until the end, so that a process that comes now finds nothing rather than half.
+        let locks = [BUSY, SEAL].map(open);
+        let is_locked = locks.iter().flatten().any(|file| matches!(file.try_lock(), Err(TryLockError::WouldBlock)));
+        let age = |used: SystemTime| used.elapsed().unwrap_or_else(|in_the_future| in_the_future.duration());
+        let is_idle = !is_locked && last_use(&self.path).is_none_or(|used| age(used) >= grace);
+        if is_idle {
+            remove(&self.path);
+        }
+        is_idle
     }
+}
 
-    pub fn is_busy(&self) -> bool {
-        let is_locked = |busy: File| matches!(busy.try_lock(), Err(TryLockError::WouldBlock));
-        File::open(self.path.join(BUSY)).is_ok_and(is_locked)
-    }
+fn last_use(item: &Path) -> Option<SystemTime> {
+    fs::metadata(item.join(SEAL)).or_else(|_| fs::symlink_metadata(item)).ok()?.modified().ok()
 }
 
 fn size_within(folder: &Path) -> u64 {
@@ -67,8 +74,7 @@ pub fn trim(store: &Path, limit: u64) {
     items.sort_by_key(|item| (!item.is_partial(), item.used));
     let mut total: u64 = items.iter().map(Item::size).sum();
     for item in items {
-        if (item.is_partial() || total > limit) && !item.may_be_in_use() {
-            remove(&item.path);
+        if (item.is_partial() || total > limit) && item.remove_if_idle(GRACE) {
             total -= item.size();
         }
     }

@@ -3,9 +3,10 @@
 use std::fs::{File, TryLockError};
 use std::path::Path;
 use std::sync::OnceLock;
+use std::time::Duration;
 
-use super::trim::{Item, SIZE_LIMIT, items};
-use super::{LOCKS, location, remove};
+use super::trim::{GRACE, Item, SIZE_LIMIT, items};
+use super::{LOCKS, location, lock_file, remove};
 use crate::failure::{Problem, Result};
 use crate::terminal;
 
@@ -17,7 +18,10 @@ pub(super) fn announce_use(store: &Path) {
 
 fn users_lock(store: &Path) -> Option<File> {
     let locks = store.join(LOCKS);
-    std::fs::create_dir_all(&locks).and_then(|()| File::create(locks.join("users"))).ok()
+    if locks.is_file() {
+        remove(&locks);
+    }
+    std::fs::create_dir_all(&locks).and_then(|()| lock_file(&locks.join("users"))).ok()
 }
 
 pub fn info() -> Result {
@@ -32,10 +36,10 @@ pub fn clean() -> Result {
     let store = location::find()?;
     let users = users_lock(&store);
     let is_alone = users.as_ref().is_some_and(|lock| !matches!(lock.try_lock(), Err(TryLockError::WouldBlock)));
-    let (kept, unused): (Vec<_>, Vec<_>) =
-        items(&store).into_iter().partition(|item| if is_alone { item.is_busy() } else { item.may_be_in_use() });
-    unused.iter().for_each(|item| remove(&item.path));
-    if let Some(item) = unused.iter().find(|item| item.path.exists()) {
+    let grace = if is_alone { Duration::ZERO } else { GRACE };
+    let (unused, kept): (Vec<_>, Vec<_>) = items(&store).into_iter().partition(|item| item.remove_if_idle(grace));
+    // A running build may have made one again.
+    if let Some(item) = unused.iter().find(|item| is_alone && item.path.exists()) {
         return Err(Problem::io("remove", &item.path, "it is in use, or may not be changed").into());
     }
     terminal::print(&format!("removed {}, {}\n", entries(&unused), amount(bytes_of(&unused))))?;
@@ -50,6 +54,6 @@ fn entries(items: &[Item]) -> String {
     format!("{} {}", items.len(), if items.len() == 1 { "entry" } else { "entries" })
 }
 
-fn amount(bytes: u64) -> String {
+pub(super) fn amount(bytes: u64) -> String {
     format!("{:.1} MiB", bytes as f64 / f64::from(1 << 20))
 }

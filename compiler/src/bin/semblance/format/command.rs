@@ -100,6 +100,8 @@ fn rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
         let _ = fchown(partial.as_file(), Some(metadata.uid()), Some(metadata.gid()));
     }
     partial.as_file().set_permissions(metadata.permissions())?;
+    // Some file systems tell of a full disk only now, and after a power cut the file could be empty.
+    partial.as_file().sync_all()?;
     partial.persist(path)?;
     Ok(())
 }

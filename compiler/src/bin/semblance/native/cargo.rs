@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
+use std::{env, fs};
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
@@ -61,6 +62,9 @@ impl Cargo<'_> {
         cargo.env("CARGO_BUILD_BUILD_DIR", "{workspace-root}/target");
         cargo.env("CARGO_BUILD_DEP_INFO_BASEDIR", self.folder);
         cargo.env("RUSTC_WRAPPER", "").env("RUSTC_WORKSPACE_WRAPPER", "");
+        if !has_home() {
+            cargo.env("CARGO_HOME", self.folder.join("cargo-home"));
+        }
         Ok(cargo)
     }
 
@@ -75,6 +79,13 @@ impl Cargo<'_> {
         build.args(["--target", self.target, "--profile", PROFILE, "--message-format=json-render-diagnostics"]);
         Ok(build)
     }
+}
+
+/// Whether Cargo has a place for its downloads, which it lacks where the user's home is missing or read-only.
+fn has_home() -> bool {
+    let usual = || dirs::home_dir().map(|home| home.join(".cargo"));
+    env::var_os("CARGO_HOME").is_some_and(|named| !named.is_empty())
+        || usual().is_some_and(|folder| fs::create_dir(&folder).is_ok() || folder.is_dir())
 }
 
 /// The messages of a build that have the given shape.

@@ -16,7 +16,7 @@ use self::crates::Crates;
 pub use self::crates::Watched;
 use self::runtime::Runtime;
 use self::toolchain::{Toolchain, find_program, output_of};
-use crate::cache::{Cache, Key, Shelf, Workshop};
+use crate::cache::{Cache, Key, Shelf};
 use crate::failure::{Context, Result};
 use crate::files;
 use crate::script::Translation;
@@ -96,15 +96,24 @@ pub fn compile(script: &Translation, options: Options, toolchain: &Toolchain, ca
     let entry = cache.get_or_make(Shelf::Script, key, |workshop| {
         let libraries = runtime.libraries(cache)?;
         // A debugger needs the Rust, so then it stays in the entry.
-        let main = if options.flags() == OPTIMISED { workshop.scratch } else { workshop.output }.join("main.rs");
+        let (folder, lasting) = if options.flags() == OPTIMISED {
+            (workshop.scratch, None)
+        } else {
+            (workshop.output, Some(workshop.destination))
+        };
+        // What the executable and rustc's messages call the folder. rustc splits the option at its last `=`.
+        let shown = lasting.filter(|path| !path.to_string_lossy().contains('=')).unwrap_or(Path::new(""));
+        let mut remap = joined("--remap-path-prefix=", folder);
+        remap.push(joined("=", shown));
+        let main = folder.join("main.rs");
         files::write(&main, rust)?;
         let executable = options.file_in(workshop.scratch);
-        add_files(&mut rustc, &main, &libraries, workshop).arg("-o").arg(&executable);
+        add_files(rustc.arg(remap), &main, &libraries).arg("-o").arg(&executable);
         crates.iter().for_each(|crates| crates.add_to(&mut rustc));
         let compiled = output_of(rustc.arg("--error-format=json"))?;
         if !compiled.status.success() {
-            let keep_rust = || cache.write_note(&format!("rejected-{key}.rs"), rust.as_bytes()).ok();
-            return Err(rejection::explain(&compiled, script, &main, keep_rust));
+            let keep_rust = || cache.write_file(&format!("rejected-{key}.rs"), rust.as_bytes()).ok();
+            return Err(rejection::explain(&compiled, script, &shown.join("main.rs"), keep_rust));
         }
         fs::rename(&executable, options.file_in(workshop.output)).cannot("move", &executable)
     })?;
@@ -112,10 +121,8 @@ pub fn compile(script: &Translation, options: Options, toolchain: &Toolchain, ca
     Ok(Executable { key, path: options.file_in(&entry), watched })
 }
 
-fn add_files<'c>(rustc: &'c mut Command, main: &Path, libraries: &Path, workshop: &Workshop) -> &'c mut Command {
-    let mut remap = joined("--remap-path-prefix=", workshop.output);
-    remap.push(joined("=", workshop.destination));
-    rustc.arg(remap).arg(joined("-Ldependency=", libraries));
+fn add_files<'c>(rustc: &'c mut Command, main: &Path, libraries: &Path) -> &'c mut Command {
+    rustc.arg(joined("-Ldependency=", libraries));
     let runtime = ["rlib", "rmeta"].map(|extension| libraries.join(runtime::LIBRARY).with_extension(extension));
     let externs = runtime.iter().filter(|file| file.exists()).map(|file| joined("--extern=semblance_runtime=", file));
     rustc.args(externs).arg(main)

@@ -53,11 +53,15 @@ impl Project {
         Key::of((own_source::HASH, &self.manifest, &self.runtime_manifest, &self.lock))
     }
 
-    /// Writes everything but the project's own `src`.
+    /// Writes everything but the project's own `src`. The manifest comes first, since it marks the folder as ours.
     pub fn write(&self, folder: &Path) -> Result {
         files::write(&folder.join("Cargo.toml"), &self.manifest)?;
         files::write(&folder.join("Cargo.lock"), &self.lock)?;
         let runtime = folder.join(RUNTIME);
+        // The files of another version would clash, as `a.rs` does with `a/mod.rs`.
+        if runtime.exists() {
+            std::fs::remove_dir_all(&runtime).cannot("replace", &runtime)?;
+        }
         files::write(&runtime.join("Cargo.toml"), &self.runtime_manifest)?;
         own_source::FILES.iter().try_for_each(|(path, contents)| files::write(&runtime.join(path), contents))
     }
@@ -131,8 +135,15 @@ fn declared(crates: &[RustCrate]) -> Result<Table> {
             dependency.insert("features".into(), Vec::from_iter(features).into());
         }
         if let Some(path) = path {
-            let folder = Path::new(".").join(path).canonicalize().cannot("find", path)?;
-            let text = folder.to_str().ok_or_else(|| Problem::io("use", &folder, "Cargo needs a path in UTF-8"))?;
+            let folder = Path::new(".").join(path);
+            // A canonical path on Windows starts with `\\?\`, after which rustc cannot follow a `/` or a `..`.
+            let folder = if cfg!(windows) { std::path::absolute(folder) } else { folder.canonicalize() };
+            let folder = folder.cannot("find", path)?;
+            // Cargo lists a crate's sources in lines.
+            let text = folder.to_str().filter(|text| !text.contains(char::is_control));
+            let text = text.ok_or_else(|| {
+                Problem::io("use", &folder, "Cargo needs a path in UTF-8, without control characters")
+            })?;
             dependency.insert("path".into(), text.into());
         }
         dependencies.insert(name.clone(), dependency.into());
@@ -194,9 +205,13 @@ fn name_of(package: &Value) -> &str {
 
 fn package_name<'a>(wanted: &str, packages: impl Iterator<Item = &'a str>) -> String {
     let words = wanted.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty());
-    let name = words.collect::<Vec<_>>().join("-");
-    let reserved = ["build", "deps", "examples", "incremental", RUNTIME].into_iter();
-    let is_taken = reserved.chain(packages).any(|taken| taken.replace('_', "-") == name.replace('_', "-"));
+    // Cargo makes longer file names from it.
+    let name: String = words.collect::<Vec<_>>().join("-").chars().take(64).collect();
+    // Cargo's own folders, the devices of Windows, and the libraries that every crate links.
+    let reserved = ["build", "deps", "examples", "incremental", "aux", "con", "nul", "prn", "core", "std", RUNTIME];
+    // Many file systems ignore case.
+    let plain = |name: &str| name.replace('_', "-").to_ascii_lowercase();
+    let is_taken = reserved.into_iter().chain(packages).any(|taken| plain(taken) == plain(&name));
     match name.chars().next() {
         None => "script".into(),
         Some(first) if is_taken || !first.is_ascii_alphabetic() => format!("script-{name}"),
@@ -217,6 +232,9 @@ mod tests {
             ("build", "script-build"),
             ("num_bigint", "script-num_bigint"),
             ("日本", "script"),
+            ("Deps", "script-Deps"),
+            ("nul", "script-nul"),
+            (&"x".repeat(250), &"x".repeat(64)),
         ];
         for (file, package) in cases {
             assert_eq!(package_name(file, pinned_packages().iter().map(name_of)), package);

@@ -68,7 +68,12 @@ impl<'a> Runtime<'a> {
             let problem = Problem::toolchain("Cargo could not build the Semblance runtime").with_detail(&built.stderr);
             return Err(problem.into());
         }
-        messages(&built).try_for_each(|artifact| move_libraries(&artifact, workshop.output))
+        messages(&built).try_for_each(|artifact| move_libraries(&artifact, workshop.output))?;
+        // An entry without it would be whole as far as the cache can tell, and fail every build.
+        if !workshop.output.join(LIBRARY).with_extension("rlib").is_file() {
+            return Err(Problem::toolchain("Cargo did not say where it put the Semblance runtime").into());
+        }
+        Ok(())
     }
 }
 

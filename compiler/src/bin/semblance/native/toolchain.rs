@@ -107,6 +107,12 @@ pub fn output_of(command: &mut Command) -> Result<Output> {
 fn command(program: &Path) -> Command {
     let mut command = Command::new(program);
     command.current_dir(program.ancestors().last().unwrap_or(program)).stdin(Stdio::null());
+    // The user means these from the folder that we were run in.
+    for name in ["CARGO_HOME", "RUSTUP_HOME", "TMPDIR"] {
+        if let Some(folder) = env::var_os(name).and_then(|folder| std::path::absolute(folder).ok()) {
+            command.env(name, folder);
+        }
+    }
     command
 }
 

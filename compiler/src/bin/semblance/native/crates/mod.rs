@@ -78,6 +78,8 @@ impl Crates {
     fn recall(cache: &Cache, note: &str) -> Option<Self> {
         let crates: Self = serde_json::from_slice(&cache.read_note(note)?).ok()?;
         crates.watched.iter().all(Watched::is_unchanged).then_some(())?;
+        // Those that build scripts made are on the bench, which may have been trimmed.
+        crates.linked_paths.iter().all(|path| is_present(path)).then_some(())?;
         Some(Self { folder: cache.get(Shelf::Crates, crates.key)?, ..crates })
     }
 
@@ -161,9 +163,10 @@ impl Build {
         sources.extend(metadata.local_packages().flat_map(|package| watched::settings_of(&package.manifest_path)));
         // What build scripts generate is on the bench.
         sources.retain(|path| path.is_absolute() && !path.starts_with(&metadata.workspace_root));
+        let linked_paths = cargo::messages(&built).flat_map(|script: BuildScript| script.linked_paths);
         Ok(Self {
             artifacts: cargo::messages(&built).filter(is_read).collect(),
-            linked_paths: cargo::messages(&built).flat_map(|script: BuildScript| script.linked_paths).collect(),
+            linked_paths: linked_paths.filter(|path| is_present(path)).collect(),
             watched: sources.into_iter().map(|path| Watched::since(started, path)).collect(),
             lock: fs::read(&lock).cannot("read", &lock)?,
             metadata,
@@ -195,6 +198,12 @@ impl Metadata {
     fn local_packages(&self) -> impl Iterator<Item = &Package> {
         self.packages.iter().filter(|package| package.source.is_none() && package.id != self.resolve.root)
     }
+}
+
+/// Whether a folder for `-L` exists. Its kind may come first.
+fn is_present(linked_path: &str) -> bool {
+    let kinds = ["dependency=", "crate=", "native=", "framework=", "all="];
+    Path::new(kinds.iter().find_map(|kind| linked_path.strip_prefix(kind)).unwrap_or(linked_path)).is_dir()
 }
 
 /// A crate may also be built as a library for C, which is of no use here.

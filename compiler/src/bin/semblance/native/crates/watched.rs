@@ -25,13 +25,20 @@ impl Watched {
         Self { path, contents: if is_doubtful { Key::of(started) } else { contents } }
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn is_unchanged(&self) -> bool {
         contents(&self.path) == self.contents
     }
 }
 
 fn contents(path: &Path) -> Key {
-    let Ok(entries) = fs::read_dir(path) else { return Key::of(fs::read(path).ok()) };
+    let Ok(entries) = fs::read_dir(path) else {
+        // Reading a pipe would never end.
+        return Key::of(path.is_file().then(|| fs::read(path).ok()));
+    };
     // A link to a folder could lead round in a circle.
     let is_followed = |path: &PathBuf| !(path.is_symlink() && path.is_dir());
     let paths: BTreeSet<_> = entries.flatten().map(|entry| entry.path()).filter(is_followed).collect();
