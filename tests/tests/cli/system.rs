@@ -68,3 +68,24 @@ fn a_write_that_fails_half_way_leaves_the_old_contents() {
     assert_eq!(fs::read_to_string(file).unwrap(), "old");
     assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 2);
 }
+
+#[test]
+fn a_glob_follows_links_but_not_in_circles() {
+    let scratch = Scratch::new();
+    ["top/[a]/x.txt", "top/y.txt", "apart/z.txt"].iter().for_each(|name| _ = scratch.write(name, ""));
+    for (target, link) in [("..", "top/[a]/up"), (".", "top/[a]/here"), ("../apart", "top/link"), ("gone", "top/lost")]
+    {
+        symlink(target, scratch.path().join(link)).unwrap();
+    }
+    let program = r#"(do-list ["top/**/*.txt" "t*/**" "**/**/z.txt"] pattern (println (fs/glob pattern)))"#;
+    let expected = "[top/[a]/x.txt top/link/z.txt top/y.txt]\n[top/[a] top/link]\n[apart/z.txt top/link/z.txt]\n";
+    assert_eq!(output(finish(&mut evaluating(&scratch, program))), expected);
+}
+
+#[test]
+fn a_time_in_a_zone_whose_offset_has_seconds_reads_back_the_same() {
+    let scratch = Scratch::new();
+    let mut command =
+        evaluating(&scratch, r#"(set1 text (time/format 0 :zone "local")) (println text (time/parse text))"#);
+    assert_eq!(output(finish(command.env("TZ", "OLD-0:19:32"))), "1970-01-01T00:20:00+00:20 0.0\n");
+}

@@ -1,10 +1,10 @@
 //! Times as text.
 
-use jiff::Timestamp;
 use jiff::civil::Time;
 use jiff::fmt::strtime::{self, BrokenDownTime};
 use jiff::fmt::temporal::{DateTimeParser, Pieces};
 use jiff::tz::TimeZone;
+use jiff::{Timestamp, Unit};
 
 use crate::fault::{Fault, Kind, Outcome};
 use crate::library::options::{Options, argument};
@@ -49,12 +49,16 @@ pub fn format<'a>(seconds: f64, pattern: Option<&'a Val>, options: &'a [Val]) ->
     let whole = (seconds.floor() as i64).checked_mul(1_000_000).filter(|_| seconds.is_finite());
     let time = whole.and_then(|whole| Timestamp::from_microsecond(whole.checked_add(microseconds)?).ok());
     let time = time.ok_or_else(|| {
-        let message = format!("{} seconds is not a time in the years -9999 to 9999", Val::double(seconds).brief());
+        let message = format!("{} seconds is not a time from -9999-01-02 to 9999-12-30", Val::double(seconds).brief());
         Fault::new(Kind::Value, message)
     })?;
     let text = match (pattern, zone) {
         (None, None) => time.to_string(),
-        (None, Some(zone)) => time.display_with_offset(zone.to_offset(time)).to_string(),
+        (None, Some(zone)) => {
+            // The text has no room for the seconds of an old offset, and the time shown must go with what is left.
+            let offset = zone.to_offset(time);
+            time.display_with_offset(offset.round(Unit::Minute).unwrap_or(offset)).to_string()
+        }
         (Some(pattern), zone) => strtime::format(pattern, &time.to_zoned_datetime(zone.unwrap_or(TimeZone::UTC)))
             .map_err(|error| {
                 Fault::new(Kind::Value, format!("cannot format a time as {}: {error}", Val::string(pattern).brief()))

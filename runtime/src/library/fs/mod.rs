@@ -13,6 +13,9 @@ use crate::sandbox::{self, Capability};
 use crate::value::Val;
 use crate::{limits, output};
 
+#[cfg(feature = "glob")]
+mod globbing;
+
 builtins! {
     /// Makes a new, private folder among the system's temporary files, and gives its path. It stays until it is removed.
     /// (set1 top (fs/temp-dir))
@@ -116,6 +119,8 @@ fn fs_rename(from: &str, to: &str) -> Outcome<()> {
 fn fs_remove(path: &str, options: &[Val]) -> Outcome<()> {
     let is_recursive = Options::new("fs/remove", &["recursive"], options)?.get("recursive")? == Some(true);
     on_file("remove", path, |path| match path.symlink_metadata()?.is_dir() {
+        // There, a link to a folder is removed as a folder is.
+        false if cfg!(windows) && path.is_dir() => fs::remove_dir(path),
         false => fs::remove_file(path),
         true if is_recursive => fs::remove_dir_all(path),
         true => fs::remove_dir(path).map_err(|error| match error.kind() {
@@ -150,12 +155,11 @@ fn fs_glob(pattern: &str) -> Outcome {
 fn matching(pattern: &str) -> Outcome {
     use crate::fault::{Fault, Kind};
 
-    let paths = glob::glob(pattern).map_err(|error| {
+    glob::glob(pattern).map_err(|error| {
         let message = format!("the pattern {} is wrong at index {}: {}", quoted(pattern), error.pos, error.msg);
         Fault::new(Kind::Value, message)
     })?;
-    let unreadable = |error: glob::GlobError| failure("list", &quoted(&error.path().to_string_lossy()), error.error());
-    sorted(paths.map(|path| path.map_err(unreadable)))
+    sorted(globbing::matches(pattern)?.into_iter().map(Ok))
 }
 
 fn fs_join(first: &str, more: &[Val]) -> Outcome {
