@@ -38,6 +38,21 @@ fn tokens_read_as_they_do_in_a_file() {
 }
 
 #[test]
+fn random_tokens_read_as_they_do_in_a_file() {
+    let words = r#"a é e x _ T 0 1 1.5 0x . - + * / : , @ ? ! < = & % $ ~ 'a- "" "s" """t""" ( ) [ ] {} ()"#;
+    let pieces = Vec::from_iter(words.split(' ').chain([" ", " ", "\n"]));
+    let (mut random, mut compared) = (fastrand::Rng::with_seed(1), 0);
+    for _ in 0..5000 {
+        let code: String = (0..random.usize(1..8)).map(|_| pieces[random.usize(..pieces.len())]).collect();
+        let tokens = code.parse().ok().filter(|_| !code.contains("//") && !code.contains("/*"));
+        let Some(Ok(transcriber)) = tokens.map(Transcriber::transcribe) else { continue };
+        assert_eq!(text(&forms(&transcriber.transcript)), text(&syntax::read(&code, 0).forms), "{code}");
+        compared += 1;
+    }
+    assert!(compared > 1000, "only {compared} were Rust's tokens");
+}
+
+#[test]
 fn literals_and_comments_are_rusts() {
     let rust = "(\"\\u{e9}\\x41\" /* no */ r\"\\d\" /** nor this */ 'c' \"a\nb\") // no";
     assert_eq!(text(&forms(&of_tokens(rust))), text(&syntax::read(r#"("éA" "\\d" "c" "a\nb")"#, 0).forms));

@@ -5,6 +5,9 @@ use std::ops::Range;
 use fastrand::Rng;
 use semblance_runtime::__private::syntax::{self, Form};
 
+/// How many times a form is nested in itself.
+const DEEP: usize = 24;
+
 /// What a mutation may put into a text.
 pub struct Stock {
     pub seeds: Vec<String>,
@@ -12,7 +15,7 @@ pub struct Stock {
 }
 
 impl Stock {
-    /// Removes, repeats, replaces or wraps one form. `None` if the text has none.
+    /// Removes, repeats, replaces, wraps or nests one form. `None` if the text has none.
     pub fn mutate(&self, input: &[u8], random: &mut Rng) -> Option<Vec<u8>> {
         let text = str::from_utf8(input).ok()?;
         let places = places_in(text);
@@ -33,6 +36,11 @@ impl Stock {
             (6, _) => {
                 let hole = random.choice(places_in(foreign))?;
                 [&foreign[..hole.start], old, &foreign[hole.end..]].concat()
+            }
+            // Work that doubles with each level shows only at a depth that single steps would never reach.
+            (7, _) if old.len() < 80 && random.u8(..4) == 0 => {
+                let hole = random.choice(places_in(old))?;
+                [&old[..hole.start].repeat(DEEP), &old[hole.clone()], &old[hole.end..].repeat(DEEP)].concat()
             }
             _ => other.to_owned(),
         };
