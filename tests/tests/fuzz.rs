@@ -60,3 +60,8 @@ fn format() {
 fn expander() {
     fuzz("expander", 250);
 }
+
+#[test]
+fn engine() {
+    fuzz("engine", 500);
+}

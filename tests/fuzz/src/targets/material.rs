@@ -9,6 +9,26 @@ use semblance_runtime::__private::{library, syntax};
 /// A seed takes whole top-level forms until it is this long.
 const SEED_BYTES: usize = 300;
 
+/// A program's words have each of these several times, since any argument could be one.
+const AWKWARD_VALUES: [&str; 16] = [
+    "-1",
+    "4294967296",
+    "4611686018427387903",
+    "9223372036854775807",
+    "-9223372036854775808",
+    "-170141183460469231731687303715884105728",
+    "1e308",
+    "(/ 0.0 0.0)",
+    "\"\"",
+    "\"é𝄞 and more\"",
+    "(array)",
+    "(hash-set 1)",
+    "(as-symbol \"\")",
+    "(as-symbol \"#é#/\")",
+    "(as-keyword \"\")",
+    "(let (it (array)) (it :push! it))",
+];
+
 /// The project's programs, in pieces.
 pub fn programs(project: &Path) -> Vec<String> {
     let mut pieces = Vec::new();
@@ -57,5 +77,10 @@ pub fn language() -> Vec<String> {
     let names = forms::all().map(|special| special.name).chain(builtins);
     let calls = names.map(|name| if name.starts_with(':') { format!(" {name} ") } else { format!("({name} ") });
     let usages = forms::all().map(|special| special.usage.replace('…', "")).filter(|usage| usage.len() <= 64);
-    calls.chain(usages).chain(punctuation()).chain(split("&rest &optional &key ... self super catch finally")).collect()
+    calls
+        .chain(usages)
+        .chain(AWKWARD_VALUES.repeat(8).into_iter().map(str::to_owned))
+        .chain(punctuation())
+        .chain(split("&rest &optional &key ... self super catch finally"))
+        .collect()
 }

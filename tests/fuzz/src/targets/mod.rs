@@ -1,5 +1,6 @@
 //! What is fuzzed, and what must hold for any input. libFuzzer runs these, and so does the test suite.
 
+mod engine;
 mod expander;
 mod format;
 mod material;
@@ -29,4 +30,4 @@ impl Target {
     }
 }
 
-pub const ALL: [&Target; 4] = [&reader::TARGET, &tokens::TARGET, &format::TARGET, &expander::TARGET];
+pub const ALL: [&Target; 5] = [&reader::TARGET, &tokens::TARGET, &format::TARGET, &expander::TARGET, &engine::TARGET];

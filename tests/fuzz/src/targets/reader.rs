@@ -57,7 +57,7 @@ fn data_of(forms: &[Form]) -> Val {
 /// A span's line and column are those of its first byte.
 fn check_place(text: &str, span: Span) {
     assert!(text.get(span.start as usize..span.end as usize).is_some(), "{span:?} is not in the text");
-    let lines = text[..span.start as usize].split('\n');
-    let place = (lines.clone().count(), lines.last().unwrap_or_default().chars().count() + 1);
+    let mut lines = text[..span.start as usize].split('\n');
+    let place = (lines.clone().count(), lines.next_back().unwrap_or_default().chars().count() + 1);
     assert_eq!((span.line as usize, span.column as usize), place);
 }
