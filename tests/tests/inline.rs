@@ -149,6 +149,7 @@ fn exits_and_futures_give_values() {
 #[test]
 fn files_are_compiled_in() {
     assert_eq!(shown(include_sem!("inline/table.smbl")), "[0 1 4 9]");
+    assert_eq!(include_sem!("inline/windows.smbl").unwrap().to_string(), "é\nb");
     assert_eq!(shown(sem! { (include "../inline/square") (square 5) }), "25");
     assert_eq!(shown(sem! { (import "../inline/square" :as s) (s/square 6) }), "36");
     assert_eq!(sem! { (embed "../inline/square.smbl") }.unwrap().to_string(), include_str!("../inline/square.smbl"));

@@ -214,3 +214,16 @@ fn a_files_name_stays_within_its_directives_and_its_comment() {
     let rust = fs::read_to_string(project.path(&name.replace("s/", "out/")).with_extension("rs")).unwrap();
     assert!(syn::parse_file(&rust).is_ok() && !rust.contains(['\r', '\u{202e}']), "{rust}");
 }
+
+#[test]
+fn scripts_are_decoded_as_the_command_decodes_them() {
+    let project = Project::with(&[]);
+    let script = "\u{feff}(defun text () \"\"\"é\r\nb\"\"\")";
+    fs::write(project.path("a.smbl"), script.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>()).unwrap();
+    project.build(&["a.smbl"]).unwrap();
+    let rust = fs::read_to_string(project.path("out/a.rs")).unwrap();
+    assert!(rust.contains(r#""é\nb""#), "{rust}");
+    fs::write(project.path("a.smbl"), b"\n; caf\xe9").unwrap();
+    let error = project.build(&["a.smbl"]).unwrap_err();
+    assert!(["a.smbl", "line 2", "Windows-1252"].iter().all(|part| error.contains(part)), "{error}");
+}

@@ -166,16 +166,15 @@ impl<'files> Texts<'files> {
         text
     }
 
-    /// The contents of the text file that a path at a place names, exactly as they are.
+    /// The contents of the text file that a path at a place names, decoded as a source is.
     pub fn data(&mut self, written: &str, from: Span) -> Result<Val, Problem> {
         let places = self.places(written, from);
         if let Some(known) = self.data.get(&places) {
             return known.clone();
         }
         let text = self.find(&places, false).and_then(|(path, bytes)| {
-            str::from_utf8(&bytes).map(Val::string).map_err(|error| {
-                format!("`{}`: it is not UTF-8 text, from byte {} on", path.display(), error.valid_up_to())
-            })
+            let text = syntax::decode(&bytes).map_err(|error| format!("`{}`: {error}", path.display()))?;
+            Ok(Val::string(&text))
         });
         self.data.insert(places, text.clone());
         text

@@ -126,6 +126,11 @@ fn settle(texts: &mut Texts, span: Span, mut pass: impl FnMut(&mut Lowerer)) -> 
         // A macro may repeat the form that a diagnostic is about.
         diagnostics.sort_by(|a, b| (a.span, &a.message).cmp(&(b.span, &b.message)));
         diagnostics.dedup_by(|a, b| a.span == b.span && a.message == b.message);
+        if let Some(first) = diagnostics.iter_mut().find(|diagnostic| diagnostic.severity == Severity::Error)
+            && let Some(source) = texts.sources().get(first.span.source as usize)
+        {
+            syntax::curly::blame(first, source);
+        }
         let failed = diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error);
         return Lowered {
             sources: program.sources.clone(),

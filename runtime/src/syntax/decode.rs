@@ -2,8 +2,11 @@
 
 use std::fmt;
 
+use super::misfit::Misfit;
 use crate::diagnostic::Diagnostic;
 use crate::source::Span;
+
+const DAMAGED_UTF16: &str = "damaged UTF-16";
 
 /// Bytes that are not text in any encoding that a source may have.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,25 +37,36 @@ impl Undecodable {
 
 impl fmt::Display for Undecodable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "line {} is not valid UTF-8; the file may be in {}", self.line(), self.likely_encoding)
+        match self.likely_encoding {
+            DAMAGED_UTF16 => write!(f, "line {} is not valid UTF-16; the file is damaged or cut short", self.line()),
+            likely => write!(f, "line {} is not valid UTF-8; the file may be in {likely}", self.line()),
+        }
     }
 }
 
 impl std::error::Error for Undecodable {}
 
-/// Decodes UTF-8, or UTF-16 that starts with a byte-order mark. The mark is dropped, and CRLF becomes LF.
+/// Decodes UTF-8, or UTF-16 that starts with a byte-order mark. The mark is dropped, and CRLF becomes LF, as does
+/// CR in a file that has no LF.
 pub fn decode(bytes: &[u8]) -> Result<String, Undecodable> {
     let text = match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Err(undecodable(bytes, 0, "UTF-32")),
+        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => Err(undecodable(bytes, 0, Misfit::Utf32.name())),
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
         [0xFE, 0xFF, rest @ ..] => utf16(rest, u16::from_be_bytes),
-        [_, 0, _, 0, ..] | [0, _, 0, _, ..] => Err(undecodable(bytes, 0, "UTF-16 without a byte-order mark")),
+        _ if let Some(misfit) = Misfit::at_start(bytes) => Err(undecodable(bytes, 0, misfit.name())),
         [0xEF, 0xBB, 0xBF, rest @ ..] | rest => match str::from_utf8(rest) {
             Ok(text) => Ok(text.to_owned()),
-            Err(error) => Err(undecodable(rest, error.valid_up_to(), "Windows-1252 or Latin-1")),
+            Err(error) => {
+                Err(undecodable(rest, error.valid_up_to(), Misfit::at_damage(&rest[error.valid_up_to()..]).name()))
+            }
         },
     }?;
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n") } else { text })
+    Ok(match (text.contains('\r'), text.contains('\n')) {
+        (false, _) => text,
+        (true, true) => text.replace("\r\n", "\n"),
+        // Otherwise the first comment would take in the whole file.
+        (true, false) => text.replace('\r', "\n"),
+    })
 }
 
 fn undecodable(bytes: &[u8], offset: usize, likely_encoding: &'static str) -> Undecodable {
@@ -72,6 +86,6 @@ fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Result<String, Undecodable> 
     }
     match first_bad {
         None => Ok(text),
-        Some(offset) => Err(Undecodable { lossy: text, offset, likely_encoding: "damaged UTF-16" }),
+        Some(offset) => Err(Undecodable { lossy: text, offset, likely_encoding: DAMAGED_UTF16 }),
     }
 }

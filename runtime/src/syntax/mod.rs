@@ -1,9 +1,11 @@
 //! Code as text and as forms: decoding, reading, laying out, and passing to and from values.
 
+pub(crate) mod curly;
 mod decode;
 mod form;
 mod indentation;
 mod layout;
+pub(crate) mod misfit;
 pub(crate) mod number;
 mod quoter;
 mod reader;

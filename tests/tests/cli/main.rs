@@ -15,6 +15,7 @@ mod package;
 mod repl;
 mod run;
 mod rust;
+mod saved_files;
 mod small;
 #[cfg(unix)]
 mod system;

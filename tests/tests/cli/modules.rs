@@ -60,7 +60,7 @@ fn a_missing_file_is_reported_with_each_place_tried() {
     let scratch = project(&[("app/main.smbl", "(import \"../lib/m\") (embed \"latin\")")]);
     scratch.write("app/latin", b"caf\xe9");
     let message = "cannot import `lib/m.smbl`: there is no such file, nor `x/lib/m.smbl`";
-    let not_text = "cannot embed `app/latin`: it is not UTF-8 text";
+    let not_text = "cannot embed `app/latin`: line 1 is not valid UTF-8; the file may be in Windows-1252";
     assert_says(&semblance_in(&scratch, &["check", "-Ix/y", "app/main.smbl"]), 0, &["warning[io]", message, not_text]);
     assert_says(&semblance_in(&scratch, &["eval", "-Ix/y", "app/main.smbl"]), 1, &["error[io]", message]);
 }

@@ -130,7 +130,7 @@ impl Lowerer<'_, '_> {
             let related = Some((definition, "its module defines it here, but does not export it"));
             return Explanation { related, ..Explanation::saying("add it to an `export` form there") };
         }
-        if text.starts_with(['“', '”', '‘', '’']) {
+        if text.starts_with(crate::syntax::curly::CURLY_QUOTES) {
             return Explanation::saying("this is a curly quote; write a straight one");
         }
         if let Some((variable, explanation)) = self.explain_scope(name, span, scope) {

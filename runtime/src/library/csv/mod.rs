@@ -3,6 +3,8 @@
 #[cfg(feature = "csv")]
 mod parse;
 #[cfg(feature = "csv")]
+mod separator;
+#[cfg(feature = "csv")]
 mod write;
 
 use super::sequence::Sequence;

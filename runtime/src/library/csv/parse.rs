@@ -2,6 +2,7 @@
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder};
 
+use super::separator;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::library::options::Options;
 use crate::library::sequence::{Count, Shape};
@@ -9,39 +10,32 @@ use crate::library::stream::collect;
 use crate::limits;
 use crate::value::Val;
 
-/// Those that are recognised without being named. Of two that fit equally well, the earlier wins.
-pub const SEPARATORS: [u8; 3] = [b',', b';', b'\t'];
-/// How many rows decide which separator a text has.
-const SAMPLE_ROWS: usize = 32;
-
-pub fn separator_in(options: &Options) -> Outcome<Option<u8>> {
-    let byte_of = |text: &str| match *text.as_bytes() {
-        [byte] if !b"\"\r\n".contains(&byte) => Ok(byte),
-        _ => {
-            let found = Val::string(text).brief();
-            let message = format!("a separator is one ASCII character, and no quote or line end; found {found}");
-            Err(Fault::new(Kind::Value, message))
-        }
-    };
-    options.get("separator")?.map(byte_of).transpose()
-}
-
 pub fn parse(text: &str, options: &[Val]) -> Outcome {
     let options = Options::new("csv/parse", &["header", "separator", "skip"], options)?;
     let (text, Count(skip)) = (text.trim_start_matches('\u{feff}'), options.get("skip")?.unwrap_or(Count(0)));
     limits::spend(text.len() / 16)?;
-    let mut start = text.split_inclusive('\n').take(skip).map(str::len).sum();
-    let mut separator = separator_in(&options)?;
-    // Excel's way to name the separator.
-    if let [b's', b'e', b'p', b'=', named @ 0..0x80, b'\r' | b'\n', ..] = text.as_bytes()[start..] {
-        separator = separator.or(Some(named));
-        start += "sep=;".len();
+    let mut start: usize = lines(text).take(skip).map(str::len).sum();
+    let mut declared = lines(text).next().and_then(separator::declared);
+    if let Some(line) = lines(&text[start..]).next().filter(|line| separator::declared(line).is_some()) {
+        declared = separator::declared(line);
+        start += line.len();
     }
-    let rows = Rows::new(text, start, separator.map_or_else(|| recognise(text, start), Ok)?);
+    let rows =
+        Rows::new(text, start, separator::chosen(&options)?.or(declared).map_or_else(|| recognise(text, start), Ok)?);
     if options.get("header")? == Some(true) {
         return records(rows);
     }
     collect(rows.map(|row| row.map(|row| Val::vector(row.fields))), Shape::Vector)
+}
+
+/// With their ends, which like those of rows are LF, CRLF or CR.
+fn lines(mut text: &str) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let end = text.find(['\r', '\n']).map(|at| at + if text[at..].starts_with("\r\n") { 2 } else { 1 });
+        let line;
+        (line, text) = text.split_at(end.unwrap_or(text.len()));
+        (!line.is_empty()).then_some(line)
+    })
 }
 
 struct Row {
@@ -81,7 +75,7 @@ impl<'a> Rows<'a> {
     }
 
     fn line_of(&self, row: &Row) -> usize {
-        self.text[..row.start].matches('\n').count() + 1
+        lines(&self.text[..row.start]).count() + 1
     }
 
     #[cold]
@@ -139,15 +133,9 @@ impl Iterator for Rows<'_> {
     }
 }
 
-/// The separator that cuts the most rows into the same number of fields. Any but a comma must do so for most rows.
+/// A first row without the separator may as well be the header of a single column, so it is not passed over.
 fn recognise(text: &str, start: usize) -> Outcome<u8> {
-    let score = |separator: u8| {
-        let sample = Rows::new(text, start, separator).take(SAMPLE_ROWS).map_while(Result::ok);
-        let widths: Vec<usize> = sample.map(|row| row.fields.len()).collect();
-        let agreeing = |width: &usize| widths.iter().filter(|&other| other == width && *width > 1).count();
-        widths.iter().map(agreeing).max().filter(|&rows| separator == b',' || 2 * rows > widths.len()).unwrap_or(0)
-    };
-    let separator = SEPARATORS.into_iter().rev().max_by_key(|&separator| score(separator)).unwrap_or(b',');
+    let separator = separator::recognise(&text[start..])?;
     let mut rows = Rows::new(text, start, separator);
     match rows.next() {
         Some(Ok(first)) if separator != b',' && first.fields.len() == 1 => {
@@ -161,7 +149,8 @@ fn recognise(text: &str, start: usize) -> Outcome<u8> {
 fn records(mut rows: Rows) -> Outcome {
     let next = |rows: &mut Rows| rows.find(|row| !row.as_ref().is_ok_and(|it| it.fields.len() > 1 && it.filled() == 0));
     let Some(header) = next(&mut rows).transpose()? else { return Ok(Val::EMPTY_VECTOR) };
-    let names = &header.fields[..header.filled()];
+    let trimmed = |name: &Val| Val::string(name.as_str().unwrap_or_default().trim());
+    let names: Vec<Val> = header.fields[..header.filled()].iter().map(trimmed).collect();
     let seen = Val::map(names.iter().cloned().zip((0..).map(Val::small)))?;
     for (index, name) in names.iter().enumerate() {
         if seen
@@ -171,9 +160,11 @@ fn records(mut rows: Rows) -> Outcome {
             .flatten()
             .is_some_and(|last| !last.is(&Val::small(index as i64)))
         {
-            return Err(
-                rows.error(&header, &format!("names two columns {}; leave out `:header` to read both", name.brief()))
-            );
+            if names.iter().filter(|name| name.as_str() != Some("")).count() == 1 && name.as_str() == Some("") {
+                return Err(rows.title_error(&header, ""));
+            }
+            let problem = format!("names two columns {}; leave out `:header` to read both", name.brief());
+            return Err(rows.error(&header, &problem));
         }
     }
     let mut is_first = true;

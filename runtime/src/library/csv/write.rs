@@ -1,6 +1,6 @@
 //! Writing CSV.
 
-use super::parse::{SEPARATORS, separator_in};
+use super::separator::{self, SEPARATORS};
 use crate::fault::{Fault, Outcome};
 use crate::library::options::Options;
 use crate::library::sequence::Sequence;
@@ -10,7 +10,7 @@ use crate::value::{Val, View};
 
 pub fn write(rows: Sequence, options: &[Val]) -> Outcome {
     let options = Options::new("csv/write", &["header", "separator"], options)?;
-    let mut table = Table { text: TextBuilder::default(), separator: separator_in(&options)?.unwrap_or(b',') };
+    let mut table = Table { text: TextBuilder::default(), separator: separator::chosen(&options)?.unwrap_or(b',') };
     let header = &options.get("header")?.unwrap_or(Val::T);
     let columns: Vec<Val> = match Sequence::of(header) {
         Some(names) => names.iter().cloned().collect(),

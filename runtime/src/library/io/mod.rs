@@ -129,7 +129,18 @@ fn io_write_file(path: &str, text: &str, options: &[Val]) -> Outcome<()> {
 }
 
 fn io_append_file(path: &str, text: &str, options: &[Val]) -> Outcome<()> {
-    write_text(path, text, encoding_in("io/append-file", options)?, Mode::Append)
+    let chosen = encoding_in("io/append-file", options)?;
+    write_text(path, text, marked_encoding(path).or(chosen), Mode::Append)
+}
+
+/// What the byte-order mark of a file says, if it has one. A pipe or a device is not read, which would take its bytes.
+fn marked_encoding(path: &str) -> Option<Encoding> {
+    let mut start = Vec::new();
+    let read_start = |path: &Path| match fs::metadata(path)?.is_file() {
+        true => File::open(path)?.take(3).read_to_end(&mut start),
+        false => Ok(0),
+    };
+    on_file("read", path, read_start).ok().and_then(|_| Encoding::marked_in(&start))
 }
 
 fn io_write_bytes(path: &str, bytes: Sequence) -> Outcome<()> {

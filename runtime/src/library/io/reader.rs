@@ -6,6 +6,7 @@ use std::io::{ErrorKind, Read};
 use super::encoding::Encoding;
 use super::failure;
 use crate::fault::{Fault, Kind, Outcome};
+use crate::syntax::misfit::Misfit;
 use crate::value::Val;
 use crate::{limits, output};
 
@@ -147,14 +148,9 @@ impl Reader {
     fn read_mark(&mut self) -> Outcome<usize> {
         let bytes = &self.chunk[..self.undecoded];
         let marked = Encoding::marked_in(bytes);
-        let unmarked =
-            |order| format!("it may be in UTF-16 without a byte-order mark: give `:encoding \"utf-16{order}\"`");
         match (bytes, marked.or(self.encoding)) {
-            ([0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..], _) => {
-                Err(self.invalid("it may be in UTF-32: save it as UTF-8"))
-            }
-            ([1..=255, 0, 1..=255, 0, ..], None) => Err(self.invalid(&unmarked("le"))),
-            ([0, 1..=255, 0, 1..=255, ..], None) => Err(self.invalid(&unmarked("be"))),
+            ([0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..], _) => Err(self.misfit(Misfit::Utf32)),
+            (_, None) if let Some(misfit) = Misfit::at_start(bytes) => Err(self.misfit(misfit)),
             (_, encoding) => {
                 (self.encoding, self.has_started) = (encoding, true);
                 Ok(marked.map_or(0, |encoding| encoding.mark().len()))
@@ -163,10 +159,20 @@ impl Reader {
     }
 
     fn damage(&self) -> Fault {
-        self.invalid(match self.encoding {
-            Some(encoding) if encoding.is_utf16() => "it is damaged or cut short",
-            _ => "it may be in Windows-1252 or Latin-1: give `:encoding \"windows-1252\"`",
-        })
+        match self.encoding {
+            Some(encoding) if encoding.is_utf16() => self.invalid("it is damaged or cut short"),
+            _ => self.misfit(Misfit::at_damage(&self.chunk[..self.undecoded])),
+        }
+    }
+
+    fn misfit(&self, misfit: Misfit) -> Fault {
+        let remedy = match misfit {
+            Misfit::Utf16Le => r#"give `:encoding "utf-16le"`"#,
+            Misfit::Utf16Be => r#"give `:encoding "utf-16be"`"#,
+            Misfit::Western => r#"give `:encoding "windows-1252"`"#,
+            Misfit::Utf32 | Misfit::OtherCodePage => "save it as UTF-8",
+        };
+        self.invalid(&format!("it may be in {}: {remedy}", misfit.name()))
     }
 
     #[cold]
