@@ -237,8 +237,8 @@ fn nothing_outlasts_the_step_limit() {
         "((range 1000000) :sort)",
         "(set1 s \"ab\") (loop (set* s (+ s s)))",
         "(print (dag 80))",
-        "(= (dag 80) (dag 80))",
-        "{(dag 80) 1}",
+        "(loop (= (dag 80) (dag 80)))",
+        "(loop {(dag 80) 1})",
         "(eval (dag 80))",
         "(defmacro wide (n) (if (= n 0) 1 `(+ (wide ,(- n 1)) (wide ,(- n 1))))) (+ (wide 8) (loop (wide 1)))",
         "(progn (defmacro m () (loop T)) (m))",
@@ -314,7 +314,7 @@ fn small_stacks_give_errors() {
                     ("(defun f (n) (+ 1 (f n))) (f 1)", "!stack-overflow"),
                     ("(defun g (n) ([n] :map g)) (try (g 1) (catch e (e :kind)))", ":stack-overflow"),
                     (&format!("{deep} (length (repr (deep)))"), "85001"),
-                    ("(= (deep) (deep))", "!stack-overflow"),
+                    ("(= (deep) (deep))", "T"),
                 ],
             );
             let mut texts = vec![

@@ -138,7 +138,7 @@ fn data_that_contains_itself_is_an_error() {
     assert_eq!(cycle().to::<Chain>().unwrap_err().kind(), "stack-overflow");
     assert!(serde_json::to_string(&cycle()).unwrap_err().to_string().contains("contains itself"));
     assert!(cycle().to_serde::<serde_json::Value>().unwrap_err().message().contains("contains itself"));
-    assert_ne!(cycle(), cycle());
+    assert_eq!(cycle(), cycle());
 }
 
 #[test]

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use semblance_runtime::__private::classes::{AS_STRING, Declared, EQUAL, INIT, LESS, Layout, Member};
+use semblance_runtime::__private::classes::{AS_STRING, Declared, EQUAL, HASH, INIT, LESS, Layout, Member};
 use semblance_runtime::__private::ir::{Expr, FunctionId, Node};
 use semblance_runtime::__private::value::{Keyword, Types};
 
@@ -159,7 +159,7 @@ impl<'p> Inference<'p> {
         Some(class)
     }
 
-    /// The library calls these from deep within comparing, sorting and printing.
+    /// The library calls these from deep within comparing, hashing, sorting and printing.
     fn call_implicit_methods(&mut self, instances: &Fact) {
         self.call_methods(instances, AS_STRING, &[], true);
         if self.compares_instances() {
@@ -167,6 +167,7 @@ impl<'p> Inference<'p> {
             let others = self.facts.store.read(self.every_instance);
             self.call_methods(instances, EQUAL, &[others.clone().join(&Fact::of(Types::NUMBER))], true);
             self.call_methods(instances, LESS, &[others], true);
+            self.call_methods(instances, HASH, &[], true);
         }
     }
 

@@ -14,6 +14,7 @@ use crate::library::builtins;
 use crate::value::{Keyword, Object, Ref, Slots, Val};
 
 pub const EQUAL: Keyword = Keyword::constant("=");
+pub const HASH: Keyword = Keyword::constant("hash");
 pub const LESS: Keyword = Keyword::constant("<");
 pub const AS_STRING: Keyword = Keyword::constant("as-string");
 /// The slot that holds a map of the fields without a slot, once there is one.

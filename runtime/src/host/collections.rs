@@ -7,6 +7,7 @@ use super::convert::{converts_from, converts_to};
 use super::scalars::expect;
 use super::{Error, FromValue, IntoValue, Value};
 use crate::fault::Kind;
+use crate::value::revisits::Inside;
 use crate::value::{Val, View};
 use crate::{limits, stack};
 
@@ -73,7 +74,10 @@ sequences_into! {
 }
 
 impl<T: FromValue> FromValue for Vec<T> {
-    converts_from!(|value| Items::of(value)?.convert());
+    converts_from!(|value| {
+        let _inside = Inside::enter(value)?;
+        Items::of(value)?.convert()
+    });
 }
 
 impl<T: FromValue> FromValue for VecDeque<T> {
@@ -161,7 +165,7 @@ fn fill<M: Default, K: FromValue, V: FromValue>(
     value: &Val,
     insert: impl Fn(&mut M, K, V) -> Option<V>,
 ) -> Result<M, Error> {
-    let mut map = M::default();
+    let (mut map, _inside) = (M::default(), Inside::enter(value)?);
     for (key, item) in entries(value)? {
         let by_name = |error| key.as_keyword().and_then(|name| K::from_val(&Val::string(name)).ok()).ok_or(error);
         let converted = K::from_val(&key).or_else(by_name).map_err(|error| error.within(format_args!("a key")))?;

@@ -10,7 +10,7 @@ use crate::{ops, unwind};
 /// Any Semblance value. It is one word, cheap to clone, and any thread may use it.
 ///
 /// A clone of a map, an array or an object is the same one, so a change shows through both. `{}` shows a value as
-/// `print` does and `{:?}` as `repr` does. `==` is the language's `=`, and false for data too deep to compare.
+/// `print` does and `{:?}` as `repr` does. `==` is the language's `=`, and false where a method `=` fails.
 ///
 /// ```
 /// use semblance_runtime::Value;

@@ -4,8 +4,8 @@ use super::operations::call_back;
 use super::sequence::{Collector, Count, Items, Sequence, Shape};
 use super::{Parameter, builtins};
 use crate::fault::{Fault, Kind, Outcome};
-use crate::value::{Ref, Val};
-use crate::{limits, stack};
+use crate::limits;
+use crate::value::{Array, Ref, Remaining, Val, revisits};
 
 builtins! {
     /// The items without those that equal an earlier one.
@@ -119,13 +119,34 @@ impl Growing {
         Ok(())
     }
 
-    fn push_leaves(&mut self, tree: &Sequence) -> Outcome<()> {
-        stack::check()?;
-        for item in tree.iter() {
+    /// Without recursion.
+    fn push_leaves(&mut self, tree: &Val) -> Outcome<()> {
+        struct Open {
+            branch: Val,
+            items: Remaining,
+            leaves_before: usize,
+        }
+
+        let enter = |branch: Val, leaves_before| {
+            let items = Remaining::of(branch.as_array().map_or_else(|| branch.clone(), Array::snapshot));
+            Open { branch, items, leaves_before }
+        };
+        // No limit on the result would end a walk through shared branches that have no leaves.
+        let mut bare: revisits::ByAddress<u64, Val> = Default::default();
+        let mut open = vec![enter(tree.clone(), 0)];
+        while let Some(current) = open.last_mut() {
             limits::spend(1)?;
-            match Sequence::of(item) {
-                Some(branch) => self.push_leaves(&branch)?,
-                None => self.push(item.clone())?,
+            match current.items.next() {
+                None => {
+                    let closed = open.pop().filter(|closed| closed.leaves_before == self.length);
+                    bare.extend(closed.map(|closed| (closed.branch.word(), closed.branch)));
+                }
+                Some(leaf) if Shape::of(&leaf).is_none() => self.push(leaf)?,
+                Some(branch) if bare.contains_key(&branch.word()) => {}
+                Some(branch) if revisits::is_open(&branch, &open, |outer| &outer.branch) => {
+                    return Err(revisits::contains_itself(&branch));
+                }
+                Some(branch) => open.push(enter(branch, self.length)),
             }
         }
         Ok(())
@@ -144,9 +165,8 @@ fn flat_map(items: &Val, function: Ref) -> Outcome {
 }
 
 fn flatten(items: &Val) -> Outcome {
-    let items = Sequence::receiver(":flatten", items)?;
-    let mut leaves = Growing::new(items.shape);
-    leaves.push_leaves(&items)?;
+    let mut leaves = Growing::new(Sequence::receiver(":flatten", items)?.shape);
+    leaves.push_leaves(items)?;
     Ok(leaves.items.finish())
 }
 

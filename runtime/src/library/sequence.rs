@@ -71,7 +71,7 @@ impl Sequence {
 
     /// Also takes a set, as a vector.
     #[inline]
-    pub fn of_members(value: &Val) -> Option<Self> {
+    fn of_members(value: &Val) -> Option<Self> {
         Self::of(value)
             .or_else(|| Some(Self { shape: Shape::Vector, items: Val::vector(value.downcast::<Set>()?.members()) }))
     }

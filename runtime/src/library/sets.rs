@@ -26,11 +26,6 @@ impl Set {
         Ok(Val::object(Self(Shared::new(Val::map(members.map(|member| (member, Val::T)))?))))
     }
 
-    /// A map from each member to T, which is equal and hashes as the set should.
-    pub fn as_map(&self) -> &Val {
-        &self.0
-    }
-
     pub fn map(&self) -> &Map {
         self.0.as_map().unwrap_or_else(|| unreachable!("a set holds a map"))
     }

@@ -19,6 +19,8 @@ pub struct Quoter {
     made_values: Vec<Val>,
     quoted: usize,
     unquoted: usize,
+    /// The entries of the maps that are being converted. Each is a copy, so a cycle must not run to the full depth.
+    open_entries: usize,
 }
 
 /// Whether a value is one that the reader could give for a word or a string.
@@ -94,7 +96,7 @@ impl Quoter {
         if depth > MAX_NESTING || stack::check().is_err() {
             return Err(Fault::new(Kind::Limit, super::nesting_message(depth)));
         }
-        if self.unquoted > MAX_EXPANSION_SIZE {
+        if self.unquoted.max(self.open_entries) > MAX_EXPANSION_SIZE {
             return Err(Fault::new(
                 Kind::Limit,
                 format!("code made by a program has at most {MAX_EXPANSION_SIZE} forms"),
@@ -118,7 +120,12 @@ impl Quoter {
         } else if let Some(items) = value.as_vector() {
             Shape::Vector(forms(&mut items.iter())?)
         } else if let Some(map) = value.as_map() {
-            Shape::Map(forms(&mut map.entries().iter().flat_map(|(key, value)| [key, value]))?)
+            let entries = map.entries();
+            self.open_entries += entries.len();
+            let items = entries.iter().flat_map(|(key, value)| [key, value]);
+            let forms: Outcome<_> = items.map(|item| self.form_of(item, span, depth + 1)).collect();
+            self.open_entries -= entries.len();
+            Shape::Map(forms?)
         } else {
             self.made_values.push(value.clone());
             Shape::Atom(value.clone())

@@ -6,6 +6,7 @@ use num_bigint::BigInt;
 use num_traits::FromPrimitive;
 
 use super::block::Kind;
+use super::revisits::Pairs;
 use super::{Map, Ref, Val};
 use crate::classes::{self, EQUAL};
 use crate::fault::Outcome;
@@ -15,10 +16,12 @@ use crate::{limits, stack};
 
 /// How deep [`Val::equals_plainly`] looks.
 const PLAIN_DEPTH: u32 = 8;
+/// How deep a comparison recurses before it leaves the rest for later.
+const RECURSION_DEPTH: u32 = 16;
 const BYTES_PER_STEP: usize = 256;
 
 impl Val {
-    /// Fails only on data that is cyclic or too deep for the stack, and where a method `=` does.
+    /// Cyclic values are equal if no walk through them finds a difference. It fails only as a method does, or at a limit.
     #[inline(always)]
     pub fn equals(&self, other: &Val) -> Outcome<bool> {
         match self.equals_by_word(other) {
@@ -151,45 +154,119 @@ fn equal_plain_contents(left: Ref, right: Ref, depth: u32) -> Option<bool> {
 
 #[inline(never)]
 fn equal_contents(left: Ref, right: Ref) -> Outcome<bool> {
-    if let Comparison::Decided(answer) = compare_outsides(left, right) {
-        if let Some(text) = left.as_str().filter(|text| text.len() >= BYTES_PER_STEP) {
-            limits::spend(text.len() / BYTES_PER_STEP)?;
-        }
-        return Ok(answer);
+    match compare_outsides(left, right) {
+        Comparison::Decided(answer) => charge_for(left).map(|()| answer),
+        Comparison::Contents(kind) => Comparer::run(kind, left, right),
     }
-    stack::check()?;
-    limits::spend(1)?;
-    if let (Some(left), Some(right)) = (left.as_map(), right.as_map()) {
-        return equal_maps(left, right);
-    }
-    if let (Some(left), Some(right)) = (left.as_array(), right.as_array()) {
-        return Ok(left.len() == right.len() && left.snapshot().equals(&right.snapshot())?);
-    }
-    if let Some(answer) = left.as_instance().and_then(|_| classes::serve(EQUAL, &left, &mut [right.owned()])) {
-        return Ok(answer?.is_true());
-    }
-    if let (Some(left), Some(right)) = (left.downcast::<Set>(), right.downcast::<Set>()) {
-        return equal_maps(left.map(), right.map());
-    }
-    let mut compared = 0;
-    let answer = equal_items(left, right, |left, right| {
-        compared += 1;
-        left.equals(right)
-    })?;
-    limits::spend(compared / 16).map(|()| answer)
 }
 
-#[inline(never)]
-fn equal_maps(left: &Map, right: &Map) -> Outcome<bool> {
-    if left.len() != right.len() {
-        return Ok(false);
+#[inline(always)]
+fn charge_for(compared: Ref) -> Outcome<()> {
+    match compared.as_str() {
+        Some(text) if text.len() >= BYTES_PER_STEP => limits::spend(text.len() / BYTES_PER_STEP),
+        _ => Ok(()),
     }
-    limits::spend(left.len() / 4)?;
-    for (key, value) in left.entries() {
-        match right.get(&key)? {
-            Some(other) if value.equals(&other)? => {}
-            _ => return Ok(false),
+}
+
+/// Any difference decides the whole, so a pair that is put off, or was entered before, can be taken as equal.
+#[derive(Default)]
+struct Comparer {
+    pairs: Pairs,
+    put_off: Vec<(Kind, Val, Val)>,
+}
+
+impl Comparer {
+    #[inline(never)]
+    fn run(kind: Kind, left: Ref, right: Ref) -> Outcome<bool> {
+        stack::check()?;
+        let mut comparer = Self::default();
+        let mut is_equal = comparer.contents(kind, left, right, RECURSION_DEPTH)?;
+        while is_equal && let Some((kind, left, right)) = comparer.put_off.pop() {
+            is_equal = comparer.contents(kind, left.by_ref(), right.by_ref(), RECURSION_DEPTH)?;
+        }
+        Ok(is_equal)
+    }
+
+    #[inline(always)]
+    fn items(&mut self, left: &Val, right: &Val, depth: u32) -> Outcome<bool> {
+        match left.equals_by_word(right) {
+            Some(answer) => Ok(answer),
+            None => self.blocks(left.by_ref(), right.by_ref(), depth),
         }
     }
-    Ok(true)
+
+    fn blocks(&mut self, left: Ref, right: Ref, depth: u32) -> Outcome<bool> {
+        match compare_outsides(left, right) {
+            Comparison::Decided(answer) => charge_for(left).map(|()| answer),
+            Comparison::Contents(kind) if depth > 0 && stack::check().is_ok() => {
+                self.contents(kind, left, right, depth - 1)
+            }
+            Comparison::Contents(kind) => {
+                self.put_off.push((kind, left.owned(), right.owned()));
+                Ok(true)
+            }
+        }
+    }
+
+    fn contents(&mut self, kind: Kind, left: Ref, right: Ref, depth: u32) -> Outcome<bool> {
+        limits::spend(1)?;
+        self.pairs.count(1);
+        if !matches!(kind, Kind::Pair | Kind::Vector) {
+            return self.mutables(left, right, depth);
+        }
+        if self.pairs.is_known(&left, &right) {
+            return Ok(true);
+        }
+        self.sequences(left, right, depth)
+    }
+
+    #[inline(always)]
+    fn sequences(&mut self, left: Ref, right: Ref, depth: u32) -> Outcome<bool> {
+        let mut compared = 0;
+        let answer = equal_items(left, right, |left, right| {
+            compared += 1;
+            self.items(left, right, depth)
+        })?;
+        self.pairs.count(compared);
+        limits::spend(compared / 16).map(|()| answer)
+    }
+
+    #[inline(never)]
+    fn mutables(&mut self, left: Ref, right: Ref, depth: u32) -> Outcome<bool> {
+        fn map_of(value: &Val) -> Option<&Map> {
+            value.as_map().or_else(|| value.downcast().map(Set::map))
+        }
+        let length = |value: &Val| map_of(value).map(Map::len).or_else(|| Some(value.as_array()?.len()));
+        let Some(items) = length(&left) else {
+            let answer = classes::serve(EQUAL, &left, &mut [right.owned()]).transpose()?;
+            return Ok(answer.is_some_and(|answer| answer.is_true()));
+        };
+        if length(&right) != Some(items) {
+            return Ok(false);
+        }
+        self.pairs.count(items);
+        if self.pairs.is_known(&left, &right) {
+            return Ok(true);
+        }
+        match (left.as_array().zip(right.as_array()), map_of(&left).zip(map_of(&right))) {
+            (Some((left, right)), _) => self.sequences(left.snapshot().by_ref(), right.snapshot().by_ref(), depth),
+            (_, Some((left, right))) => self.maps(left, right, depth),
+            _ => Ok(false),
+        }
+    }
+
+    fn maps(&mut self, left: &Map, right: &Map, depth: u32) -> Outcome<bool> {
+        limits::spend(left.len() / 4)?;
+        for (key, value) in left.entries() {
+            // A key that only one other could equal is compared here, so that depth and sharing cost no more in keys.
+            let is_equal = match right.sole_rival(&key)? {
+                Some((rival, other)) => self.items(&rival, &key, depth)? && self.items(&value, &other, depth)?,
+                None => right.get(&key)?.map_or(Ok(false), |other| self.items(&value, &other, depth))?,
+            };
+            if !is_equal {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
 }

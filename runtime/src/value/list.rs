@@ -132,3 +132,39 @@ impl Default for ListBuilder {
         Self::new()
     }
 }
+
+/// The items of a list or a vector that a walk has yet to take. Unlike a borrow, it can wait on a stack of its own.
+pub struct Remaining {
+    /// What is left of a list, or all of a vector.
+    items: Val,
+    taken: usize,
+}
+
+impl Remaining {
+    pub fn of(items: Val) -> Self {
+        Self { items, taken: 0 }
+    }
+
+    /// How many it has given.
+    pub fn taken(&self) -> usize {
+        self.taken
+    }
+}
+
+impl Iterator for Remaining {
+    type Item = Val;
+
+    #[inline]
+    fn next(&mut self) -> Option<Val> {
+        let item = match self.items.by_ref().split_list() {
+            Some((head, tail)) => {
+                let head = head.owned();
+                self.items = tail.owned();
+                head
+            }
+            None => self.items.as_vector()?.get(self.taken)?.clone(),
+        };
+        self.taken += 1;
+        Some(item)
+    }
+}

@@ -6,6 +6,7 @@
 use std::collections::BTreeMap;
 use std::sync::{PoisonError, RwLock};
 
+use super::hash::hash_text;
 use super::word::{self, INLINE_BYTES, KEYWORD, KIND_BITS, SYMBOL};
 use super::{Ref, Val};
 
@@ -30,16 +31,20 @@ fn interned_word(kind: u64, name: &str) -> u64 {
     if name.len() <= INLINE_BYTES {
         return word::pack(kind, name.as_bytes());
     }
-    let mut payload = payload_of(name);
+    intern(name, payload_of(name)) | kind
+}
+
+/// Gives the payload that a long name has, which is the wanted one unless another name came first.
+fn intern(name: &str, mut payload: u64) -> u64 {
     if NAMES.read().unwrap_or_else(PoisonError::into_inner).get(&payload) == Some(&name) {
-        return payload | kind;
+        return payload;
     }
     let mut names = NAMES.write().unwrap_or_else(PoisonError::into_inner);
-    // Of two names with one hash, the later takes the next free payload.
+    // The step is secret and differs by name, so that names picked to collide do not queue up behind each other.
     while *names.entry(payload).or_insert_with(|| keep(name)) != name {
-        payload = payload.wrapping_add(0x200);
+        payload = payload.wrapping_add(u64::from(hash_text(name) | 1) << 9);
     }
-    payload | kind
+    payload
 }
 
 fn keep(name: &str) -> &'static str {
@@ -131,5 +136,23 @@ impl Val {
             return self.inline_text();
         }
         NAMES.read().unwrap_or_else(PoisonError::into_inner).get(&payload).copied().unwrap_or("?")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_with_one_hash_do_not_queue_up() {
+        let wanted = payload_of("a contested name");
+        let names: Vec<String> = (0..1000).map(|number| format!("contender {number}")).collect();
+        let payloads: Vec<u64> = names.iter().map(|name| intern(name, wanted)).collect();
+        let steps =
+            |(name, payload): (&String, &u64)| (payload.wrapping_sub(wanted) >> 9) / u64::from(hash_text(name) | 1);
+        assert!((990..1010).contains(&names.iter().zip(&payloads).map(steps).sum::<u64>()));
+        for (name, payload) in names.iter().zip(payloads) {
+            assert_eq!((intern(name, wanted), Val::from_word(payload | SYMBOL).name()), (payload, &**name));
+        }
     }
 }

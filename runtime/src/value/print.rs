@@ -6,7 +6,7 @@ use std::fmt::{self, Write};
 
 use num_bigint::BigInt;
 
-use super::{Val, View};
+use super::{Remaining, Val, View};
 use crate::classes::{self, Class};
 use crate::fault::{Fault, Outcome};
 use crate::library::sets::Set;
@@ -86,24 +86,10 @@ impl fmt::Display for Printed<'_> {
 
 /// A collection that is partly written.
 struct Open {
-    /// What is left of a list, or a vector of all the items.
-    items: Val,
-    written: usize,
+    items: Remaining,
     closer: char,
     /// The mutable value that the items are a snapshot of.
     mutable: Option<Val>,
-}
-
-impl Open {
-    fn next(&mut self) -> Option<Val> {
-        self.written += 1;
-        let Some((head, tail)) = self.items.by_ref().split_list() else {
-            return self.items.as_vector()?.get(self.written - 1).cloned();
-        };
-        let head = head.owned();
-        self.items = tail.owned();
-        Some(head)
-    }
 }
 
 impl Printed<'_> {
@@ -119,14 +105,14 @@ impl Printed<'_> {
         let mut inside = BTreeSet::from_iter(outermost.mutable.as_ref().map(Val::word));
         let mut open = vec![outermost];
         while let Some(collection) = open.last_mut() {
-            let Some(item) = collection.next() else {
+            let Some(item) = collection.items.next() else {
                 out.write_char(collection.closer)?;
                 if let Some(mutable) = open.pop().and_then(|closed| closed.mutable) {
                     inside.remove(&mutable.word());
                 }
                 continue;
             };
-            if collection.written > 1 {
+            if collection.items.taken() > 1 {
                 out.write_char(' ')?;
             }
             if inside.contains(&item.word()) {
@@ -151,10 +137,7 @@ impl Printed<'_> {
             View::List(_) if value.is_true() => ("(", value.clone(), ')', None),
             View::Vector(_) => ("[", value.clone(), ']', None),
             View::Array(array) => ("#array[", array.snapshot(), ']', Some(value.clone())),
-            View::Map(map) => {
-                let items = map.entries().into_iter().flat_map(<[Val; 2]>::from);
-                ("{", Val::vector(items), '}', Some(value.clone()))
-            }
+            View::Map(map) => ("{", map.keys_and_values(), '}', Some(value.clone())),
             _ if let Some(set) = value.downcast::<Set>() => {
                 ("#set[", Val::vector(set.members()), ']', Some(value.clone()))
             }
@@ -169,7 +152,7 @@ impl Printed<'_> {
             simple => return self.write_simple(value, simple, out).map(|()| None),
         };
         out.write_str(opener)?;
-        Ok(Some(Open { items, written: 0, closer, mutable }))
+        Ok(Some(Open { items: Remaining::of(items), closer, mutable }))
     }
 
     fn own_text(self, instance: &Val) -> Result<Option<Val>, fmt::Error> {

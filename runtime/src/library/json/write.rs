@@ -1,30 +1,70 @@
 //! Values to JSON text.
 
-use super::trail::{Problem, Traced, descend};
+use super::trail::{Problem, Traced};
 use crate::fault::{Kind, Outcome};
 use crate::library::enumerations::EnumMember;
 use crate::library::options::Options;
-use crate::library::sequence::Sequence;
+use crate::library::sets::Set;
 use crate::library::text_builder::TextBuilder;
 use crate::limits;
-use crate::value::{Val, View};
+use crate::value::{Remaining, Val, View, revisits};
 
 pub fn write(value: &Val, options: &[Val]) -> Outcome {
     let is_pretty = Options::new("json/write", &["pretty"], options)?.get("pretty")? == Some(true);
     let mut writer = Writer { text: TextBuilder::default(), is_pretty, open: Vec::new() };
-    writer.value(value).map_err(|problem| problem.into_fault("cannot write JSON"))?;
-    Ok(writer.text.finish())
+    match writer.document(value) {
+        Ok(()) => Ok(writer.text.finish()),
+        Err(problem) => {
+            let steps = writer.open.into_iter().rev().filter_map(|open| open.step);
+            Err(steps.fold(problem, Problem::within).into_fault("cannot write JSON"))
+        }
+    }
 }
 
 struct Writer {
     text: TextBuilder,
     is_pretty: bool,
-    /// The words of the collections that are being written, outermost first.
-    open: Vec<u64>,
+    /// Outermost first.
+    open: Vec<Open>,
+}
+
+/// A collection that is partly written.
+struct Open {
+    collection: Val,
+    /// Of a map, its keys and values in turn.
+    items: Remaining,
+    /// The key or the index of the item that is being written.
+    step: Option<Val>,
 }
 
 impl Writer {
-    fn value(&mut self, value: &Val) -> Traced<()> {
+    fn document(&mut self, value: &Val) -> Traced<()> {
+        self.start(value)?;
+        while let Some(open) = self.open.last_mut() {
+            let (is_map, index) = (open.collection.is_map(), open.items.taken());
+            open.step = None;
+            let key = if is_map { open.items.next() } else { None };
+            let Some(item) = open.items.next() else {
+                self.open.pop();
+                if index > 0 {
+                    self.new_line()?;
+                }
+                self.text.push(if is_map { "}" } else { "]" })?;
+                continue;
+            };
+            self.text.push(if index > 0 { "," } else { "" })?;
+            self.new_line()?;
+            key.iter().try_for_each(|key| self.key(key))?;
+            if let Some(open) = self.open.last_mut() {
+                open.step = key.or(Some(Val::small(index as i64)));
+            }
+            self.start(&item)?;
+        }
+        Ok(())
+    }
+
+    /// Writes all of a simple value, or the opening of a collection.
+    fn start(&mut self, value: &Val) -> Traced<()> {
         limits::spend(1)?;
         match value.view() {
             _ if value.is(&Val::NIL) => self.text.push("null")?,
@@ -34,46 +74,22 @@ impl Writer {
             }
             View::Int(_) | View::Big | View::Double(_) => self.text.display(value)?,
             View::Str(text) | View::Symbol(text) | View::Keyword(text) => self.string(text)?,
-            View::Map(map) => self.collection(value, ["{", "}"], map.entries(), |writer, (key, item)| {
-                writer.key(&key)?;
-                writer.value(&item).map_err(|problem| problem.within(key))
-            })?,
+            View::List(_) | View::Vector(_) => self.enter(value, value.clone())?,
+            View::Array(array) => self.enter(value, array.snapshot())?,
+            View::Map(map) => self.enter(value, map.keys_and_values())?,
+            _ if let Some(set) = value.downcast::<Set>() => self.enter(value, Val::vector(set.members()))?,
             _ if let Some(member) = value.downcast::<EnumMember>() => self.string(&member.name)?,
-            _ => {
-                let unfit = || Problem::new(Kind::Type, format!("JSON has nothing like {}", value.described()));
-                let items = Sequence::of_members(value).ok_or_else(unfit)?;
-                self.collection(value, ["[", "]"], items.iter().zip(0..), |writer, (item, index)| {
-                    writer.value(item).map_err(|problem| problem.within(Val::small(index)))
-                })?;
-            }
+            _ => return Err(Problem::new(Kind::Type, format!("JSON has nothing like {}", value.described()))),
         }
         Ok(())
     }
 
-    fn collection<T>(
-        &mut self,
-        collection: &Val,
-        [opening, closing]: [&str; 2],
-        items: impl IntoIterator<Item = T>,
-        write: impl Fn(&mut Self, T) -> Traced<()>,
-    ) -> Traced<()> {
-        descend(self.open.len())?;
-        if (collection.is_map() || collection.is_array()) && self.open.contains(&collection.word()) {
+    fn enter(&mut self, collection: &Val, items: Val) -> Traced<()> {
+        if revisits::is_open(collection, &self.open, |open| &open.collection) {
             return Err(Problem::new(Kind::Value, format!("this {} contains itself", collection.type_name())));
         }
-        self.open.push(collection.word());
-        self.text.push(opening)?;
-        let mut is_empty = true;
-        for item in items {
-            self.text.push(if std::mem::take(&mut is_empty) { "" } else { "," })?;
-            self.new_line()?;
-            write(self, item)?;
-        }
-        self.open.pop();
-        if !is_empty {
-            self.new_line()?;
-        }
-        Ok(self.text.push(closing)?)
+        self.open.push(Open { collection: collection.clone(), items: Remaining::of(items), step: None });
+        Ok(self.text.push(if collection.is_map() { "{" } else { "[" })?)
     }
 
     fn new_line(&mut self) -> Outcome<()> {

@@ -5,9 +5,10 @@ use std::cmp::Ordering;
 use super::algorithms::Ranked;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::library::sequence::Items;
+use crate::limits;
 use crate::ops::arith::objects;
+use crate::value::revisits::Pairs;
 use crate::value::{Types, Val};
-use crate::{limits, stack};
 
 const NAMED: Types = Types::STRING.or(Types::SYMBOL).or(Types::KEYWORD);
 const NESTED: Types = Types::LIST.or(Types::VECTOR);
@@ -36,12 +37,10 @@ fn compare_in_general(who: &str, left: &Val, right: &Val) -> Outcome<Ordering> {
         let is_nan = |number: &Val| number.as_double().is_some_and(f64::is_nan);
         return Ok(left.compare_numbers(right).unwrap_or_else(|| is_nan(left).cmp(&is_nan(right))));
     }
-    let (types, alike) = (left.types().or(right.types()), left.types() == right.types());
-    if alike && types.is_within(NAMED) {
+    if left.types() == right.types() && left.types().is_within(NAMED) {
         return Ok(text_of(left).cmp(&text_of(right)));
     }
-    // NIL equals the empty vector, so each goes with both lists and vectors.
-    if types.is_within(NESTED) && (alike || left.is_nil() || right.is_nil()) {
+    if are_nested(left, right) {
         return compare_items(who, Items::of(left), Items::of(right));
     }
     if let Some(order) = objects::order(left, right)? {
@@ -53,15 +52,31 @@ fn compare_in_general(who: &str, left: &Val, right: &Val) -> Outcome<Ordering> {
     Err(Fault::new(Kind::Type, message))
 }
 
-fn compare_items(who: &str, mut left: Items, mut right: Items) -> Outcome<Ordering> {
-    stack::check()?;
+/// NIL equals the empty vector, so each goes with both lists and vectors.
+#[inline]
+fn are_nested(left: &Val, right: &Val) -> bool {
+    left.types().is_within(NESTED)
+        && right.types().is_within(NESTED)
+        && (left.types() == right.types() || left.is_nil() || right.is_nil())
+}
+
+/// Without recursion. Any difference ends it, so a pair that comes a second time was equal.
+fn compare_items<'a>(who: &str, left: Items<'a>, right: Items<'a>) -> Outcome<Ordering> {
+    let (mut current, mut outer, mut pairs) = ((left, right), Vec::new(), Pairs::default());
     loop {
         limits::spend(1)?;
-        match (left.next(), right.next()) {
+        pairs.count(1);
+        match (current.0.next(), current.1.next()) {
+            (Some(left), Some(right)) if !left.is_small() && are_nested(left, right) => {
+                if !pairs.is_known(left, right) {
+                    outer.push(std::mem::replace(&mut current, (Items::of(left), Items::of(right))));
+                }
+            }
             (Some(left), Some(right)) => match compare(who, left, right)? {
                 Ordering::Equal => {}
                 order => return Ok(order),
             },
+            (None, None) if let Some(resumed) = outer.pop() => current = resumed,
             (left, right) => return Ok(left.is_some().cmp(&right.is_some())),
         }
     }

@@ -4,6 +4,7 @@ use crate::fault::{Fault, Outcome};
 use crate::library::Parameter;
 use crate::library::operations::concatenate;
 use crate::library::sequence::{Collector, Sequence};
+use crate::value::revisits::Inside;
 use crate::value::{Map, Val};
 use crate::{limits, stack};
 
@@ -83,6 +84,7 @@ pub(super) fn product(left: &Val, right: &Val) -> Outcome {
     let own = Sequence::of(left).ok_or_else(|| Fault::expected("*", FACTOR, left))?;
     if right.is_number() {
         stack::check()?;
+        let _inside = Inside::enter(left)?;
         return convert_each(left, |item| super::multiply(item.clone(), right.clone()));
     }
     let others = Sequence::of(right).ok_or_else(|| mismatch("*", FACTOR, left, right))?;

@@ -7,7 +7,7 @@ use std::cell::UnsafeCell;
 use table::{Entry, Search, Table, Verdicts};
 
 use super::block::{Block, Header, Kind};
-use super::{Ref, Val};
+use super::{Ref, Val, VectorBuilder};
 use crate::fault::Outcome;
 
 #[repr(C)]
@@ -58,7 +58,7 @@ impl Map {
     /// Comparing keys may take their locks or run their methods, so it is done outside our lock.
     #[inline(never)]
     fn judge_rivals(&self, key: &Val, hash: u32, verdicts: &mut Verdicts) -> Outcome<()> {
-        for rival in self.with(|table| table.rivals(hash)) {
+        for rival in self.with(|table| table.rivals(hash).map(|entry| entry.key.clone()).collect::<Vec<_>>()) {
             let is_equal = verdicts.get(&rival.word()).map_or_else(|| rival.equals(key), |verdict| Ok(verdict.1))?;
             verdicts.insert(rival.word(), (rival, is_equal));
             if is_equal {
@@ -66,6 +66,23 @@ impl Map {
             }
         }
         Ok(())
+    }
+
+    /// For a key that is not simple, the entry whose key has the same hash, if there is just one.
+    pub(super) fn sole_rival(&self, key: &Val) -> Outcome<Option<(Val, Val)>> {
+        if table::is_simple(key) {
+            return Ok(None);
+        }
+        let hash = key.hash()?;
+        Ok(self.with(|table| {
+            let mut rivals = table.rivals(hash);
+            rivals.next().filter(|_| rivals.next().is_none()).map(|entry| (entry.key.clone(), entry.value.clone()))
+        }))
+    }
+
+    /// The hashes that the keys were added with, and a vector of their values.
+    pub(super) fn hashes_and_values(&self) -> (Vec<u32>, Val) {
+        self.with(|table| (table.hashes(), Val::vector(table.entries().map(|entry| entry.value.clone()))))
     }
 
     #[inline]
@@ -169,6 +186,15 @@ impl Map {
             let mut entries = Vec::with_capacity(table.len());
             entries.extend(table.entries().map(|entry| (entry.key.clone(), entry.value.clone())));
             entries
+        })
+    }
+
+    /// The keys and values at this moment, in turn in one vector.
+    pub fn keys_and_values(&self) -> Val {
+        self.with(|table| {
+            let mut items = VectorBuilder::with_capacity(2 * table.len());
+            table.entries().flat_map(|entry| [&entry.key, &entry.value]).for_each(|item| items.push(item.clone()));
+            items.finish()
         })
     }
 

@@ -55,6 +55,12 @@ pub enum Search {
     Undecided,
 }
 
+/// Whether a key is a number, a string or an immediate, so that hashing it takes no lock and runs no method.
+#[inline(always)]
+pub fn is_simple(key: &Val) -> bool {
+    !key.is_counted() || key.is_string() || key.is_number()
+}
+
 /// There is about one hash for every two slots.
 fn charge_for(slots: &[Slot]) -> Charge {
     Charge::new(size_of_val(slots) + slots.len() / 2 * size_of::<u32>())
@@ -154,11 +160,18 @@ impl Table {
         table
     }
 
-    /// Without an index every key is a number, a string or an immediate, so hashing them neither fails nor locks.
     #[cold]
     fn build_index(&mut self) {
-        let hashes = self.entries.iter().map(|entry| entry.key.hash().unwrap_or_default()).collect();
-        self.index = Some(Box::new(Index::of(hashes)));
+        self.index = Some(Box::new(Index::of(self.hashes())));
+    }
+
+    /// Of the keys, in order. Without an index every key is [simple](is_simple).
+    pub fn hashes(&self) -> Vec<u32> {
+        let Some(index) = &self.index else {
+            return self.entries.iter().map(|entry| entry.key.hash().unwrap_or_default()).collect();
+        };
+        let live = self.entries.iter().zip(&index.hashes).filter(|(entry, _)| entry.key.is_bound());
+        live.map(|(_, &hash)| hash).collect()
     }
 
     #[inline]
@@ -188,12 +201,14 @@ impl Table {
         }
     }
 
-    /// The keys that have a hash, in the order in which a search meets them.
-    pub fn rivals(&self, hash: u32) -> Vec<Val> {
-        let Some(index) = &self.index else { return Vec::new() };
-        let run = (0..).map(|step| index.slots[index.wrap((hash as usize).wrapping_add(step))]);
-        let run = run.take_while(|slot| slot.position != VACANT.position).filter(|slot| slot.hash == hash);
-        run.map(|slot| self.entries[slot.position as usize].key.clone()).collect()
+    /// The entries whose keys have a hash, in the order in which a search meets them.
+    pub fn rivals(&self, hash: u32) -> impl Iterator<Item = &Entry> {
+        let slots = self
+            .index
+            .iter()
+            .flat_map(move |index| (0..).map(move |step| index.slots[index.wrap((hash as usize).wrapping_add(step))]));
+        let run = slots.take_while(|slot| slot.position != VACANT.position).filter(move |slot| slot.hash == hash);
+        run.map(|slot| &self.entries[slot.position as usize])
     }
 
     /// An [atom](Val::is_atom) is found by its word alone, and in a small table without being hashed.
@@ -244,8 +259,7 @@ impl Table {
     #[inline]
     pub fn push(&mut self, key: &Val, hash: u32, value: &mut Val) -> Outcome<()> {
         self.entries.reserve_one()?;
-        let is_simple = || !key.is_counted() || key.is_string() || key.is_number();
-        if self.index.is_none() && (self.entries.len() >= LINEAR_LIMIT || !is_simple()) {
+        if self.index.is_none() && (self.entries.len() >= LINEAR_LIMIT || !is_simple(key)) {
             self.build_index();
         }
         if let Some(index) = &mut self.index {
@@ -264,8 +278,7 @@ impl Table {
         };
         index.remove(position);
         if self.entries.len() > 2 * index.live + LINEAR_LIMIT {
-            let live = self.entries.iter().zip(&index.hashes).filter(|(entry, _)| entry.key.is_bound());
-            **index = Index::of(live.map(|(_, &hash)| hash).collect());
+            self.build_index();
             self.entries = self.entries().cloned().collect();
         }
         (entry.key, entry.value)
