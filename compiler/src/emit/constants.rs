@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, format_ident, quote};
+use semblance_runtime::__private::generated::packed;
 use semblance_runtime::__private::value::{Keyword, Ref, Val, View};
 
 use super::Unit;
@@ -11,7 +12,7 @@ use super::code::Code;
 use crate::infer::Fact;
 use crate::ownership::Repr;
 
-/// The most items of one constant that are written as code. A table costs rustc far less.
+/// The most items of one constant that are written as code. Packed in a string, it costs rustc far less.
 const MAX_WRITTEN_ITEMS: usize = 24;
 /// How many constants one function builds.
 const BATCH: usize = 50;
@@ -93,9 +94,21 @@ impl Unit<'_> {
 }
 
 fn build(value: &Val) -> TokenStream {
-    let mut table = Vec::new();
-    tabulate(value, &mut table);
-    if table.len() > MAX_WRITTEN_ITEMS { quote!(data::build(&[#(Datum::#table),*])) } else { write(value) }
+    if parts(value) > MAX_WRITTEN_ITEMS { packed(value) } else { write(value) }
+}
+
+fn parts(value: &Val) -> usize {
+    match value.view() {
+        View::List(items) => items.map(parts).sum::<usize>() + 1,
+        View::Vector(items) => items.iter().map(parts).sum::<usize>() + 1,
+        _ => 1,
+    }
+}
+
+fn packed(value: &Val) -> TokenStream {
+    let mut text = String::new();
+    packed::pack(value, &mut text);
+    quote!(data::constant(#text))
 }
 
 fn write(value: &Val) -> TokenStream {
@@ -113,31 +126,8 @@ fn write(value: &Val) -> TokenStream {
         View::Symbol(name) => quote!(Val::symbol(#name)),
         View::Keyword(name) => quote!(Val::keyword(#name)),
         View::Int(n) if n != i64::MIN => Code::int(n).owned().into_token_stream(),
-        _ => {
-            let mut table = Vec::new();
-            tabulate(value, &mut table);
-            quote!(data::build(&[#(Datum::#table),*]))
-        }
+        View::Double(x) => Code::double(x).owned().into_token_stream(),
+        View::Bool(flag) => quote!(Val::bool(#flag)),
+        _ => packed(value),
     }
-}
-
-/// Lists a value's parts, each collection after its items.
-fn tabulate(value: &Val, table: &mut Vec<TokenStream>) {
-    let mut count =
-        |items: &mut dyn Iterator<Item = &Val>| Literal::usize_unsuffixed(items.map(|it| tabulate(it, table)).count());
-    let (variant, contents) = match value.view() {
-        View::List(mut items) => (quote!(List), count(&mut items).into_token_stream()),
-        View::Vector(items) => (quote!(Vector), count(&mut items.iter()).into_token_stream()),
-        View::Int(n) => (quote!(Int), Code::int(n).into_token_stream()),
-        View::Double(x) => (quote!(Double), Code::double(x).into_token_stream()),
-        View::Bool(flag) => (quote!(Bool), quote!(#flag)),
-        View::Str(text) => (quote!(String), quote!(#text)),
-        View::Symbol(name) => (quote!(Symbol), quote!(#name)),
-        View::Keyword(name) => (quote!(Keyword), quote!(#name)),
-        _ => {
-            let digits = value.display().to_string();
-            (quote!(Big), quote!(#digits))
-        }
-    };
-    table.push(quote!(#variant(#contents)));
 }

@@ -1,11 +1,15 @@
-//! Keeps large literals cheap for rustc: one of constants becomes a constant, and any other is made in pieces.
+//! Keeps large literals cheap for rustc: one of constants becomes data, and any other is made in pieces.
 
+use semblance_runtime::__private::generated::packed::pack;
 use semblance_runtime::__private::ir::{Expr, Node, Program};
 use semblance_runtime::__private::library;
+use semblance_runtime::__private::syntax::is_literal_atom;
 use semblance_runtime::__private::value::Val;
 
 /// The most items in one piece. It is even, so that a map's keys stay with their values.
 const PIECE: usize = 256;
+/// From this many bytes on, data with maps in it is packed, though inference then cannot see what it holds.
+const PACKED_BYTES: usize = 16 << 10;
 
 pub fn fold(program: &mut Program) {
     let may_share = !can_compare_identities(program);
@@ -21,6 +25,13 @@ pub fn fold(program: &mut Program) {
                 .and_then(|items| builtin("#list-to-map", vec![Expr::new(Node::Const(Val::list(items)), span)])),
             _ => None,
         };
+        let folded = folded.or_else(|| {
+            let mut packed = String::new();
+            matches!(expr.node, Node::Vector(_) | Node::Map(_))
+                .then(|| pack_literal(expr, may_share, &mut packed))??;
+            let text = (packed.len() >= PACKED_BYTES).then(|| Val::string(&packed))?;
+            builtin("#unpack", vec![Expr::new(Node::Const(text), span)])
+        });
         let pieces = |items: &[Expr], make: &dyn Fn(Vec<Expr>) -> Node| {
             let pieces = items.chunks(PIECE).map(|piece| Expr::new(make(piece.to_vec()), span));
             (items.len() > PIECE).then(|| builtin("+", pieces.collect()))?
@@ -37,6 +48,30 @@ pub fn fold(program: &mut Program) {
             expr.node = node;
         }
     });
+}
+
+/// `None` unless the expression is made of constants alone.
+fn pack_literal(expr: &Expr, may_copy: bool, packed: &mut String) -> Option<()> {
+    let mut collection = |open: char, items: &[Expr], close: char| {
+        packed.push(open);
+        items.iter().try_for_each(|item| pack_literal(item, may_copy, packed))?;
+        packed.push(close);
+        Some(())
+    };
+    match &expr.node {
+        Node::Vector(items) => collection('[', items, ']'),
+        Node::Map(items) => collection('{', items, '}'),
+        Node::CallBuiltin(builtin, items) if builtin.name == "list" => collection('(', items, ')'),
+        Node::CallBuiltin(builtin, args) if builtin.name == "#unpack" => {
+            let [Expr { node: Node::Const(text), .. }] = &args[..] else { return None };
+            text.as_str().map(|text| packed.push_str(text))
+        }
+        Node::Const(value) if may_copy || is_literal_atom(value) => {
+            pack(value, packed);
+            Some(())
+        }
+        _ => None,
+    }
 }
 
 /// Whether the program, or code that it makes, could tell a shared list from a fresh one.

@@ -5,6 +5,7 @@ use std::fmt;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::fault::{Fault, Kind, Outcome};
+use crate::generated::packed::unpack;
 use crate::library::builtins;
 use crate::ops::Signature;
 use crate::syntax::{self, Name, Quoter};
@@ -25,6 +26,8 @@ builtins! {
     "#splice" => splice(items) Pure -> LIST;
     "#join-lists" => join_lists(&lists) Pure -> LIST;
     "#list-to-map" => list_to_map(items) Pure -> MAP;
+    "#unpack" => unpack(packed) Pure -> ANY;
+    "#step" => count_step() Io -> LIST;
     "#slots" => match_slots(signature arguments) Pure -> ANY;
     // Rust may hand a script's function to a thread of its own.
     "#rust" => rust_function(block index) Spawns -> FUNCTION;
@@ -192,6 +195,10 @@ fn join_lists(lists: &[Val]) -> Outcome {
     let mut joined = ListBuilder::default();
     items().for_each(|item| joined.push(item.clone()));
     Ok(joined.finish_with(last.clone()))
+}
+
+fn count_step() -> Outcome {
+    crate::limits::spend(1).map(|()| Val::NIL)
 }
 
 fn list_to_map(items: &Val) -> Outcome {

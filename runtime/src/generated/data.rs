@@ -3,37 +3,10 @@
 use crate::fault::Outcome;
 use crate::value::{Ref, Val};
 
-/// One step of building a constant. A collection takes that many of the values before it.
-pub enum Datum {
-    Int(i128),
-    /// In decimal digits.
-    Big(&'static str),
-    Double(f64),
-    Bool(bool),
-    String(&'static str),
-    Symbol(&'static str),
-    Keyword(&'static str),
-    List(usize),
-    Vector(usize),
-}
-
-pub fn build(steps: &[Datum]) -> Val {
-    let mut built = Vec::new();
-    for step in steps {
-        let value = match *step {
-            Datum::Int(n) => Val::wide(n),
-            Datum::Big(digits) => Val::big(digits.parse().unwrap_or_default()),
-            Datum::Double(x) => Val::double(x),
-            Datum::Bool(flag) => Val::bool(flag),
-            Datum::String(text) => Val::string(text),
-            Datum::Symbol(name) => Val::symbol(name),
-            Datum::Keyword(name) => Val::keyword(name),
-            Datum::List(count) => Val::list(built.drain(built.len().saturating_sub(count)..)),
-            Datum::Vector(count) => Val::vector(built.drain(built.len().saturating_sub(count)..)),
-        };
-        built.push(value);
-    }
-    built.pop().unwrap_or_default()
+/// A constant that is too large to be written as code.
+pub fn constant(packed: &str) -> Val {
+    // It holds no map, so nothing can fail.
+    super::packed::unpack(packed).unwrap_or_default()
 }
 
 /// Lets the long symbols and keywords that are Rust constants print.

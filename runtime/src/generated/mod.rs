@@ -5,10 +5,10 @@ pub mod fast;
 mod globals;
 pub mod inline_rust;
 mod number;
+pub mod packed;
 
 pub use std::cell::Cell;
 
-pub use data::Datum;
 pub use fast::proved;
 pub use globals::{Fixed, FixedKey, SharedFixed, SharedScalar, SharedSlot, Slot, SlotKey};
 pub use number::Number;
