@@ -34,6 +34,7 @@ mod library;
 mod limits;
 mod ops;
 mod output;
+mod per_thread;
 mod program;
 mod reactive;
 mod sandbox;

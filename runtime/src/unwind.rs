@@ -1,9 +1,9 @@
 //! Exits that cross calls. They travel as faults, which `catch` lets pass, until a landing takes them.
 
-use std::cell::RefCell;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 use crate::fault::{Fault, Kind, Outcome};
+use crate::per_thread::per_thread;
 use crate::value::Val;
 
 #[derive(Debug)]
@@ -24,14 +24,15 @@ impl Exit {
 const TOKENS_PER_RANGE: i64 = 1 << 24;
 static NEXT_RANGE: AtomicI64 = AtomicI64::new(0);
 
+#[derive(Default)]
 struct Landings {
     /// The tokens of this thread's live activations, in rising order.
     live: Vec<i64>,
     next: i64,
 }
 
-thread_local! {
-    static LANDINGS: RefCell<Landings> = const { RefCell::new(Landings { live: Vec::new(), next: 0 }) };
+per_thread! {
+    static LANDINGS: Landings
 }
 
 /// One run of a block that closures may exit to. The run ends when this is dropped.
@@ -39,8 +40,7 @@ pub struct Activation(i64);
 
 impl Activation {
     pub fn begin() -> Self {
-        let token = LANDINGS.try_with(|landings| {
-            let landings = &mut *landings.borrow_mut();
+        let token = LANDINGS.with(|landings| {
             if landings.next % TOKENS_PER_RANGE == 0 {
                 landings.next = NEXT_RANGE.fetch_add(TOKENS_PER_RANGE, Ordering::Relaxed);
             }
@@ -48,7 +48,7 @@ impl Activation {
             landings.next += 1;
             landings.next - 1
         });
-        Self(token.unwrap_or(-1))
+        Self(token)
     }
 
     pub fn token(&self) -> Val {
@@ -58,9 +58,7 @@ impl Activation {
 
 impl Drop for Activation {
     fn drop(&mut self) {
-        // Fails only while the thread is ending, when nothing was recorded either.
-        let _ = LANDINGS.try_with(|landings| {
-            let live = &mut landings.borrow_mut().live;
+        LANDINGS.with(|Landings { live, .. }| {
             live.truncate(live.iter().rposition(|&token| token == self.0).unwrap_or(live.len()));
         });
     }
@@ -68,8 +66,8 @@ impl Drop for Activation {
 
 /// Starts an exit to the activation with this token.
 pub fn exit_to(token: &Val, value: Val) -> Fault {
-    let is_live = |token| LANDINGS.try_with(|landings| landings.borrow().live.binary_search(&token).is_ok());
-    if token.as_small().is_some_and(|token| is_live(token) == Ok(true)) {
+    let is_live = |token| LANDINGS.with(|landings| landings.live.binary_search(&token).is_ok());
+    if token.as_small().is_some_and(is_live) {
         return Fault::exit(Exit { target: token.clone(), value });
     }
     Fault::new(Kind::Value, "the block to return from has ended, or belongs to another thread")
@@ -103,11 +101,10 @@ pub fn isolated(work: impl FnOnce() -> Outcome) -> Outcome {
 
     impl Drop for Outer {
         fn drop(&mut self) {
-            let _ = LANDINGS.try_with(|landings| std::mem::swap(&mut landings.borrow_mut().live, &mut self.0));
+            LANDINGS.with(|landings| std::mem::swap(&mut landings.live, &mut self.0));
         }
     }
 
-    let _outer =
-        Outer(LANDINGS.try_with(|landings| std::mem::take(&mut landings.borrow_mut().live)).unwrap_or_default());
+    let _outer = Outer(LANDINGS.with(|landings| std::mem::take(&mut landings.live)));
     contain(work())
 }

@@ -1,9 +1,8 @@
 //! Variables that hold their value at one remove: the dynamic ones, and constants that code made at run time defines.
 
-use std::cell::RefCell;
-
 use super::builtins;
 use crate::fault::{Fault, Kind, Outcome};
+use crate::per_thread::per_thread;
 use crate::value::{Object, Shared, Val};
 use crate::{ops, stack};
 
@@ -62,13 +61,8 @@ struct Bindings {
     hidden: Vec<(usize, Option<Val>)>,
 }
 
-thread_local! {
-    static BINDINGS: RefCell<Bindings> = RefCell::default();
-}
-
-/// The work must drop no value, since a host's destructor may come back here.
-fn with_bindings<R>(work: impl FnOnce(&mut Bindings) -> R) -> Option<R> {
-    BINDINGS.try_with(|bindings| work(&mut bindings.borrow_mut())).ok()
+per_thread! {
+    static BINDINGS: Bindings
 }
 
 impl Bindings {
@@ -119,7 +113,7 @@ pub(crate) struct Snapshot(Vec<(Shared, Shared)>);
 impl Snapshot {
     pub fn take() -> Self {
         let share = |(dynamic, value): &(Val, Val)| (Shared::new(dynamic.clone()), Shared::new(value.clone()));
-        Self(with_bindings(|bindings| bindings.innermost.iter().map(share).collect()).unwrap_or_default())
+        Self(BINDINGS.read(|bindings| bindings.innermost.iter().map(share).collect()))
     }
 
     /// Does some work with these in place of the thread's own bindings.
@@ -129,13 +123,13 @@ impl Snapshot {
 
         impl Drop for Swapped {
             fn drop(&mut self) {
-                with_bindings(|bindings| std::mem::swap(bindings, &mut self.0));
+                BINDINGS.with(|bindings| std::mem::swap(bindings, &mut self.0));
             }
         }
 
         let innermost = self.0.into_iter().map(|(dynamic, value)| (dynamic.into_inner(), value.into_inner())).collect();
         let inherited = Bindings { innermost, hidden: Vec::new() };
-        let _own = with_bindings(|bindings| Swapped(std::mem::replace(bindings, inherited)));
+        let _own = BINDINGS.with(|bindings| Swapped(std::mem::replace(bindings, inherited)));
         work()
     }
 }
@@ -163,8 +157,8 @@ fn is_indirect(contents: &Val) -> bool {
 /// The value of a variable of any kind, from what it holds.
 pub(crate) fn read_through(contents: &Val) -> Val {
     let Some(Indirect { root, .. }) = contents.downcast() else { return contents.clone() };
-    let bound = with_bindings(|bindings| Some(bindings.innermost[bindings.index_of(contents)?].1.clone()));
-    bound.flatten().or_else(|| Some(root.as_cell()?.get())).unwrap_or_default()
+    let bound = BINDINGS.read(|bindings| Some(bindings.innermost[bindings.index_of(contents)?].1.clone()));
+    bound.or_else(|| Some(root.as_cell()?.get())).unwrap_or_default()
 }
 
 fn as_dynamic(contents: &Val) -> Option<&Indirect> {
@@ -175,11 +169,11 @@ fn assign_through(name: &Val, contents: &Val, value: Val) -> Outcome {
     let Some(dynamic) = as_dynamic(contents) else {
         return Err(Fault::new(Kind::Syntax, constant_message(name.as_symbol().unwrap_or_default())));
     };
-    let replaced = with_bindings(|bindings| {
+    let replaced = BINDINGS.with(|bindings| {
         let index = bindings.index_of(contents)?;
         Some(std::mem::replace(&mut bindings.innermost[index].1, value.clone()))
     });
-    if replaced.flatten().is_none() {
+    if replaced.is_none() {
         dynamic.set_root(value.clone());
     }
     Ok(value)
@@ -191,7 +185,7 @@ fn bind_dynamics(triples: &[Val]) -> Outcome {
         return Err(Fault::new(Kind::Syntax, not_dynamic_message(name.as_symbol().unwrap_or_default())));
     }
     let depth = binding_depth();
-    with_bindings(|bindings| triples.iter().for_each(|[_, dynamic, value]| bindings.push(dynamic, value.clone())));
+    BINDINGS.with(|bindings| triples.iter().for_each(|[_, dynamic, value]| bindings.push(dynamic, value.clone())));
     Ok(Val::int(depth as i64))
 }
 
@@ -200,9 +194,9 @@ fn unbind_dynamics(depth: &Val) {
 }
 
 fn binding_depth() -> usize {
-    with_bindings(|bindings| bindings.hidden.len()).unwrap_or(0)
+    BINDINGS.read(|bindings| bindings.hidden.len())
 }
 
 fn unbind_to(depth: usize) {
-    while with_bindings(|bindings| bindings.pop_above(depth)).flatten().is_some() {}
+    while BINDINGS.with(|bindings| bindings.pop_above(depth)).is_some() {}
 }

@@ -1,11 +1,11 @@
 //! What a push sets off: every recomputation, by rank, and then every listener. All of it runs under the lock of `sync`.
 
-use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 
 use super::{Node, Part, evaluate};
 use crate::fault::{Fault, Outcome};
 use crate::library::sequence::Items;
+use crate::per_thread::per_thread;
 use crate::value::Val;
 use crate::{limits, ops, sandbox};
 
@@ -28,8 +28,8 @@ struct Notice {
     listener: Val,
 }
 
-thread_local! {
-    static AGENDA: RefCell<Agenda> = RefCell::default();
+per_thread! {
+    static AGENDA: Agenda
 }
 
 /// Marks the thread as recomputing until it is dropped, even by a panic in a host's code.
@@ -39,18 +39,18 @@ struct Recomputing {
 
 impl Recomputing {
     fn begin() -> Self {
-        Self { was_already: AGENDA.with_borrow_mut(|agenda| std::mem::replace(&mut agenda.is_recomputing, true)) }
+        Self { was_already: AGENDA.with(|agenda| std::mem::replace(&mut agenda.is_recomputing, true)) }
     }
 }
 
 impl Drop for Recomputing {
     fn drop(&mut self) {
-        AGENDA.with_borrow_mut(|agenda| agenda.is_recomputing = self.was_already);
+        AGENDA.with(|agenda| agenda.is_recomputing = self.was_already);
     }
 }
 
 pub(super) fn push(stream: &Val, value: Val) -> Outcome<()> {
-    AGENDA.with_borrow_mut(|agenda| agenda.pushes.push_back(Change { stream: stream.clone(), value }));
+    AGENDA.with(|agenda| agenda.pushes.push_back(Change { stream: stream.clone(), value }));
     Run::default().settle()
 }
 
@@ -59,7 +59,7 @@ pub(super) fn holding_pushes(work: impl FnOnce() -> Outcome<()>) -> Outcome<()> 
     let recomputing = Recomputing::begin();
     let run = Run { first_fault: work().err() };
     drop(recomputing);
-    if AGENDA.with_borrow(|agenda| agenda.pushes.is_empty()) { run.outcome() } else { run.settle() }
+    if AGENDA.with(|agenda| agenda.pushes.is_empty()) { run.outcome() } else { run.settle() }
 }
 
 /// A stream that a change has reached.
@@ -85,13 +85,13 @@ impl Run {
     }
 
     fn settle(mut self) -> Outcome<()> {
-        if AGENDA.with_borrow(|agenda| agenda.is_recomputing) {
+        if AGENDA.with(|agenda| agenda.is_recomputing) {
             return self.outcome();
         }
         while self.note(limits::spend(1)).is_some() && !sandbox::has_stopped() {
-            if let Some(change) = AGENDA.with_borrow_mut(|agenda| agenda.pushes.pop_front()) {
+            if let Some(change) = AGENDA.with(|agenda| agenda.pushes.pop_front()) {
                 self.recompute_after(change);
-            } else if let Some(Notice { change, listener }) = AGENDA.with_borrow_mut(|it| it.notices.pop_front()) {
+            } else if let Some(Notice { change, listener }) = AGENDA.with(|it| it.notices.pop_front()) {
                 if !Node::of(&change.stream).is_closed() {
                     self.note(ops::call(listener.by_ref(), &mut [change.value]));
                 }
@@ -129,7 +129,7 @@ fn apply(Change { stream, value }: Change) {
     node.value().set(value.clone());
     for listener in Items::of(&node.array(Part::Listeners).snapshot()).cloned() {
         let change = Change { stream: stream.clone(), value: value.clone() };
-        AGENDA.with_borrow_mut(|agenda| agenda.notices.push_back(Notice { change, listener }));
+        AGENDA.with(|agenda| agenda.notices.push_back(Notice { change, listener }));
     }
 }
 

@@ -54,7 +54,7 @@ impl Sandbox {
     /// The call that work on this thread belongs to.
     pub fn begin(self: &Arc<Self>, function: &Val, args: &[Val]) -> Outcome<Arc<Call>> {
         let is_own = |call: &&Arc<Call>| Arc::ptr_eq(&call.sandbox, self);
-        if let Ok(Some(outer)) = CALLS.try_with(|calls| calls.borrow().iter().rfind(is_own).cloned()) {
+        if let Some(outer) = CALLS.read(|calls| calls.iter().rfind(is_own).cloned()) {
             return Ok(outer);
         }
         let state = locked(&self.state);
@@ -92,7 +92,7 @@ impl Sandbox {
 impl Call {
     /// Runs work on this thread as part of the call. Once a limit has been passed it fails, whatever the work gives.
     pub fn run(self: &Arc<Self>, work: impl FnOnce() -> Outcome) -> Outcome {
-        let visit = Visit::begin(self)?;
+        let visit = Visit::begin(self);
         let bindings = Depth::here();
         let outcome = limits::review().and_then(|()| work());
         drop((bindings, visit));
@@ -168,16 +168,15 @@ struct Visit<'a> {
 }
 
 impl<'a> Visit<'a> {
-    fn begin(call: &'a Arc<Call>) -> Outcome<Self> {
-        let entered = CALLS.try_with(|calls| calls.borrow_mut().push(Arc::clone(call)));
-        entered.map_err(|_| Fault::new(Kind::Limit, "an engine cannot run on a thread that is ending"))?;
-        Ok(Self {
+    fn begin(call: &'a Arc<Call>) -> Self {
+        CALLS.with(|calls| calls.push(Arc::clone(call)));
+        Self {
             call,
             outer_fuel: Fuel::slice(0).install(),
             outer_meter: meter::switch(call.settings.max_memory.map(|_| 0)),
             outer_sites: Sites::default().install(),
             outer_holds: call.sandbox.sync.holds(),
-        })
+        }
     }
 }
 
@@ -188,6 +187,6 @@ impl Drop for Visit<'_> {
         self.call.book();
         meter::switch(self.outer_meter);
         self.outer_fuel.install();
-        drop(CALLS.with_borrow_mut(Vec::pop));
+        drop(CALLS.with(Vec::pop));
     }
 }

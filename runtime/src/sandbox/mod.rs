@@ -8,7 +8,6 @@ mod call;
 mod lock;
 mod memory;
 
-use std::cell::RefCell;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -20,6 +19,7 @@ use memory::Account;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::library::{log, random};
 use crate::limits;
+use crate::per_thread::per_thread;
 use crate::value::{self, Shared};
 
 /// Something outside the script that an [`Engine`](crate::Engine) keeps from it until the host
@@ -97,9 +97,9 @@ struct Holdings {
     builtins: Vec<(u64, Shared)>,
 }
 
-thread_local! {
+per_thread! {
     /// The calls that this thread is inside, innermost last.
-    static CALLS: RefCell<Vec<Arc<Call>>> = const { RefCell::new(Vec::new()) };
+    static CALLS: Vec<Arc<Call>>
 }
 
 /// Whatever is under these mutexes is whole at every point that could panic.
@@ -154,7 +154,7 @@ impl Sandbox {
 /// The action must run neither a script's code nor the host's.
 #[inline]
 fn with_current<R>(action: impl FnOnce(&Arc<Call>) -> R) -> Option<R> {
-    CALLS.try_with(|calls| calls.borrow().last().map(action)).ok().flatten()
+    CALLS.read(|calls| calls.last().map(action))
 }
 
 pub(crate) fn current_call() -> Option<Arc<Call>> {

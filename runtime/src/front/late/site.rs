@@ -1,11 +1,11 @@
 //! What a call of the evaluator needs to know of the program's text, as constants that an executable can carry.
 
-use std::cell::RefCell;
 use std::sync::Arc;
 
 use crate::fault::{Fault, Kind, Outcome};
 use crate::front::build;
 use crate::ir::Expr;
+use crate::per_thread::per_thread;
 use crate::source::{Extent, Source, Span};
 use crate::stack;
 use crate::syntax::{Form, Name, Shape};
@@ -118,14 +118,14 @@ pub(in crate::front) fn encode_sources(sources: &[Arc<Source>], at_run_time: boo
 }
 
 pub(super) fn decode_sources(encoded: &Val) -> Vec<Arc<Source>> {
-    thread_local! {
-        static LAST: RefCell<(Val, Vec<Arc<Source>>)> = RefCell::default();
+    per_thread! {
+        static LAST: (Val, Vec<Arc<Source>>)
     }
 
     if let Some(Sources(sources)) = encoded.downcast() {
         return sources.clone();
     }
-    LAST.with_borrow_mut(|(constant, sources)| {
+    LAST.with(|(constant, sources)| {
         if !constant.is(encoded) {
             *constant = encoded.clone();
             *sources = encoded.as_vector().into_iter().flatten().filter_map(decode_source).map(Arc::new).collect();
