@@ -1,12 +1,13 @@
 //! Promises: values that are computed when they are first needed, and only once.
 
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::thread::{self, ThreadId};
 
 use super::builtins;
 use crate::fault::{Fault, Kind, Outcome};
+use crate::futures::{Waiters, wait_for};
 use crate::value::{Object, Shared, Val};
-use crate::{futures, ops, sandbox, stack};
+use crate::{ops, stack};
 
 builtins! {
     /// The value of a promise that `delay` made, computed the first time. Any other value is given back.
@@ -18,14 +19,18 @@ builtins! {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Stage {
     Unforced,
-    Running { on: ThreadId, is_awaited: bool },
+    Running(ThreadId),
     Kept,
     Failed,
 }
 
+struct Progress {
+    stage: Stage,
+    waiters: Waiters,
+}
+
 struct Promise {
-    stage: Mutex<Stage>,
-    stopped_running: Condvar,
+    progress: Mutex<Progress>,
     /// A cell with the function, and in its place the value or the error once there is one.
     contents: Shared,
 }
@@ -48,16 +53,15 @@ struct Turn<'a> {
 
 impl Drop for Turn<'_> {
     fn drop(&mut self) {
-        let before = std::mem::replace(&mut *self.promise.stage(), self.leaves);
-        if matches!(before, Stage::Running { is_awaited: true, .. }) {
-            self.promise.stopped_running.notify_all();
-        }
+        let mut progress = self.promise.progress();
+        progress.stage = self.leaves;
+        progress.waiters.wake_all();
     }
 }
 
 impl Promise {
-    fn stage(&self) -> MutexGuard<'_, Stage> {
-        self.stage.lock().unwrap_or_else(PoisonError::into_inner)
+    fn progress(&self) -> MutexGuard<'_, Progress> {
+        self.progress.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn contents(&self) -> Val {
@@ -66,20 +70,22 @@ impl Promise {
 
     fn force(&self) -> Outcome {
         loop {
-            let mut stage = self.stage();
-            match *stage {
+            let mut progress = self.progress();
+            match progress.stage {
                 Stage::Kept => return Ok(self.contents()),
                 Stage::Failed => return Fault::rethrown(&self.contents()).map_or(Ok(Val::NIL), Err),
-                Stage::Running { on, .. } if on == thread::current().id() => {
+                Stage::Running(on) if on == thread::current().id() => {
                     return Err(Fault::new(Kind::Value, "a promise cannot force itself, or one that forces it"));
                 }
-                Stage::Running { .. } => {
-                    drop(stage);
-                    futures::blocking(|| self.wait())?;
+                Stage::Running(_) => {
+                    drop(progress);
+                    let has_stopped =
+                        |progress: &mut Progress| (!matches!(progress.stage, Stage::Running(_))).then_some(());
+                    wait_for("a promise", &self.progress, |progress| &mut progress.waiters, has_stopped)?;
                 }
                 Stage::Unforced => {
-                    *stage = Stage::Running { on: thread::current().id(), is_awaited: false };
-                    drop(stage);
+                    progress.stage = Stage::Running(thread::current().id());
+                    drop(progress);
                     self.compute()?;
                 }
             }
@@ -100,23 +106,12 @@ impl Promise {
         turn.leaves = stage;
         Ok(())
     }
-
-    fn wait(&self) -> Outcome<()> {
-        if sandbox::is_active() {
-            return sandbox::wait_until(|| !matches!(*self.stage(), Stage::Running { .. }));
-        }
-        drop(self.stopped_running.wait_while(self.stage(), |stage| {
-            let Stage::Running { is_awaited, .. } = stage else { return false };
-            *is_awaited = true;
-            true
-        }));
-        Ok(())
-    }
 }
 
 fn make_promise(function: Val) -> Val {
     let contents = Shared::new(Val::cell(function));
-    Val::object(Promise { stage: Mutex::new(Stage::Unforced), stopped_running: Condvar::new(), contents })
+    let progress = Mutex::new(Progress { stage: Stage::Unforced, waiters: Waiters::new() });
+    Val::object(Promise { progress, contents })
 }
 
 fn force_promise(promise: &Val) -> Outcome {
