@@ -3,9 +3,12 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Renderer, Snippet};
+use annotate_snippets::{Annotation, AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet};
 use semblance_runtime::__private::diagnostic::{Diagnostic, Severity};
 use semblance_runtime::__private::source::{Source, Span};
+
+/// The renderer scans all the text that it is given, so many reports on more than this would take quadratic time.
+const LONGEST_EXCERPT: usize = 8 << 10;
 
 /// Whether a report carries a terminal's colour codes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +35,9 @@ pub fn render(diagnostic: &Diagnostic, sources: &[Arc<Source>], style: Style) ->
     let mut marks: Vec<_> = bare.into_iter().chain(labelled).map(mark).collect();
     marks.sort_by_key(|mark| (mark.span.source != diagnostic.span.source, mark.span.source));
     let snippets = marks
-        .chunk_by(|a, b| a.span.source == b.span.source)
+        .chunk_by(|a, b| {
+            a.span.source == b.span.source && a.span.start.abs_diff(b.span.start) as usize <= LONGEST_EXCERPT
+        })
         .filter_map(|marks| snippet(sources.get(marks[0].span.source as usize)?, marks));
 
     let report = Group::with_title(level.primary_title(&diagnostic.message).id(diagnostic.kind))
@@ -68,15 +73,19 @@ impl<'a> Mark<'a> {
     }
 }
 
-/// The lines that hold the marks. The renderer scans all that it is given, so it is not given the whole file.
-fn snippet<'a>(source: &'a Source, marks: &[Mark<'a>]) -> Option<Snippet<'a, Annotation<'a>>> {
+/// The lines that hold the marks, or just the first place if its line is too long.
+fn snippet<'a>(source: &'a Source, marks: &[Mark<'a>]) -> Option<Element<'a>> {
     let text = &*source.text;
     let first = marks.iter().min_by_key(|mark| mark.span.start)?;
     let last = marks.iter().map(|mark| mark.range(text).end).max()?;
     let start = text[..first.range(text).start].rfind('\n').map_or(0, |line_end| line_end + 1);
     let end = text[last..].find('\n').map_or(text.len(), |line_end| last + line_end + 1);
+    if (first.range(text).start - start).max(end - last).max(first.range(text).len()) > LONGEST_EXCERPT {
+        let Span { line, column, .. } = marks.iter().find(|mark| mark.is_primary).unwrap_or(first).span;
+        return Some(Origin::path(&*source.name).line(line as usize).char_column(column as usize).into());
+    }
     let snippet = Snippet::source(&text[start..end]).path(&*source.name).line_start(first.span.line.max(1) as usize);
-    Some(snippet.annotations(marks.iter().map(|mark| mark.annotation(text, start))))
+    Some(snippet.annotations(marks.iter().map(|mark| mark.annotation(text, start))).into())
 }
 
 #[cfg(test)]
@@ -117,6 +126,19 @@ warning[arity]: `f` takes 1 argument
     fn a_column_counts_characters() {
         let report = plain(&Diagnostic::syntax(span(0, 8..9, 1), "stray bracket"), &["\t日本 )"]);
         assert!(report.contains("main.smbl:1:5"), "{report}");
+    }
+
+    #[test]
+    fn a_huge_line_is_left_out_and_far_places_are_shown_apart() {
+        let line = format!("(f) {}", "x ".repeat(LONGEST_EXCERPT));
+        let report = plain(&Diagnostic::syntax(span(0, 0..3, 1), "odd"), &[&line]);
+        assert_eq!(report, "error[syntax]: odd\n --> main.smbl:1:1");
+
+        let text = format!("(f){}(g)", "\n".repeat(10_000));
+        let diagnostic =
+            Diagnostic::syntax(span(0, 10_003..10_006, 10_001), "odd").with_related(span(0, 0..3, 1), "here");
+        let report = plain(&diagnostic, &[&text]);
+        assert!(report.contains("--> main.smbl:10001:1") && report.contains("::: main.smbl:1:1"), "{report}");
     }
 
     #[test]
