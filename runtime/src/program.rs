@@ -67,10 +67,14 @@ pub fn run_program(arguments: Vec<String>, top_level: impl FnOnce() -> Outcome +
         let outcome = if let Some(run_tests) = AFTER_TOP_LEVEL.get() { run_tests(outcome) } else { outcome };
         let finished = outcome.and_then(|result| {
             // The process is about to end, which is faster than freeing.
-            std::mem::forget(result);
+            value::note_permanent(result.leak().word());
             AT_END.get().into_iter().for_each(|action| action());
             output::flush()
         });
+        if cfg!(semblance_system_heap) {
+            // While this thread lives, a memory checker sees that its variables are no leak.
+            finished.as_ref().map_or_else(|fault| fail(fault), |()| exit(0))
+        }
         value::stop_collecting();
         finished.map_or_else(|fault| report(&fault), |()| ExitCode::SUCCESS)
     })

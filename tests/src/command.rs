@@ -78,6 +78,15 @@ pub fn semblance() -> Command {
     command
 }
 
+/// A command that runs an executable under valgrind, which ends it with status 99 after a bad access or a leak.
+pub fn memcheck(executable: &Path) -> Command {
+    let mut command = Command::new("valgrind");
+    command.args(["--quiet", "--error-exitcode=99", "--fair-sched=yes", "--max-threads=2000"]);
+    command.args(["--leak-check=full", "--show-leak-kinds=definite", "--errors-for-leak-kinds=definite"]);
+    command.arg(executable);
+    command
+}
+
 /// Runs `command` to its end, with empty standard input.
 pub fn finish(command: &mut Command) -> Finished {
     finish_with_input(command, b"")

@@ -5,7 +5,7 @@ mod expectation;
 mod files;
 mod reported;
 
-pub use command::{Finished, Mode, binary, finish, finish_with_input, semblance, shared_cache};
+pub use command::{Finished, Mode, binary, finish, finish_with_input, memcheck, semblance, shared_cache};
 pub use expectation::{Advice, Expectation, Failure, Verdict, run_as_commented};
 pub use files::{Scratch, files_under, read, workspace_root};
 pub use reported::{Reported, reported_in};

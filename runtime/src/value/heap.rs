@@ -236,6 +236,15 @@ pub unsafe fn grow(memory: NonNull<u8>, words: usize, new_words: usize) -> NonNu
     }
 }
 
+/// Keeps a memory checker from taking a value that is never to be freed for a leak.
+#[inline(always)]
+pub fn note_permanent(word: u64) {
+    static PERMANENT: Mutex<Vec<u64>> = Mutex::new(Vec::new());
+    if cfg!(semblance_system_heap) {
+        PERMANENT.lock().unwrap_or_else(PoisonError::into_inner).push(word);
+    }
+}
+
 /// Whether the system would grant this many bytes at present.
 pub fn can_allocate(bytes: usize) -> bool {
     let Ok(layout) = Layout::from_size_align(bytes.max(1), WORD) else { return false };
@@ -247,6 +256,19 @@ pub fn can_allocate(bytes: usize) -> bool {
             System.dealloc(memory, layout);
         }
         !memory.is_null()
+    }
+}
+
+/// Stops glibc from setting aside 64 MB of address space for each further thread.
+pub fn spare_address_space() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        use std::ffi::c_int;
+        const M_ARENA_MAX: c_int = -8;
+        unsafe extern "C" {
+            safe fn mallopt(parameter: c_int, value: c_int) -> c_int;
+        }
+        mallopt(M_ARENA_MAX, 4);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 
-use super::{Ref, Val};
+use super::{Ref, Val, heap};
 
 /// A value that any thread may hold. Every block that it reaches is counted atomically and, if mutable, locked.
 #[derive(Clone, Default)]
@@ -78,6 +78,9 @@ fn mark(root: Ref, immortal: bool) {
             // SAFETY: the block is not shared, and nothing changes a block while the marking lasts.
             unsafe { value.for_each_held(|item| pending.extend(item.is_local().then_some(item))) };
             header.mark_shared(immortal);
+            if immortal {
+                heap::note_permanent(value.word());
+            }
         }
         next = pending.pop();
     }

@@ -14,6 +14,7 @@ use std::{env, fs};
 
 use self::crates::Crates;
 pub use self::crates::Watched;
+use self::project::Library;
 use self::runtime::Runtime;
 use self::toolchain::{Toolchain, find_program, output_of};
 use crate::cache::{Cache, Key, Shelf};
@@ -82,7 +83,9 @@ pub fn compile(script: &Translation, options: Options, toolchain: &Toolchain, ca
         toolchain.check_target(target)?;
     }
     let target = options.target.unwrap_or(&toolchain.host);
-    let (rust, runtime) = (&script.rust, Runtime::new(toolchain, target, script.library, options.system_heap)?);
+    // Size is no concern when looking for faults, so one runtime serves every script.
+    let library = if options.system_heap { Library::Full } else { script.library };
+    let (rust, runtime) = (&script.rust, Runtime::new(toolchain, target, library, options.system_heap)?);
     let crates = Crates::of(script, toolchain, target, cache)?;
     let mut rustc = toolchain.rustc();
     rustc.args(ALWAYS).args(options.flags()).args(["--target", target]);
