@@ -4,14 +4,17 @@
 //! |---|---|
 //! | `PROGRAMS` | how many to run; a few without it |
 //! | `SEED` | of the first; each has the next |
+//! | `MEMCHECK` | if set, the compiled programs run under valgrind, and a fault that it finds is a difference |
 
 mod generate;
 mod grammar;
 
+use std::process::Command;
+
 use generate::{OWN, Part, Tree};
 use semblance_runtime::__private::source::Source;
 use semblance_runtime::__private::{front, stack};
-use semblance_tests::{Scratch, finish, semblance};
+use semblance_tests::{Scratch, finish, memcheck, semblance};
 
 /// How many programs share one run of rustc.
 const BATCH: u64 = 40;
@@ -20,6 +23,7 @@ const BATCH_WITH_CLASSES: usize = 10;
 const SEPARATOR: &str = "=== next program\n";
 const PRELUDE: &str = "\
 (set1 unknown (+ 1 (length sys/args)))
+(defdynamic dynamic 0)
 (defmacro attempt (form) `(try ,form (catch e (println (e :kind) (e :line) (e :message)))))
 ";
 
@@ -44,9 +48,15 @@ impl Setting {
 
     fn prelude(self) -> &'static str {
         match self {
-            Self::Plain | Self::Optimised => "(defmacro twice (form) `(progn ,form ,form))\n",
-            Self::Threaded => "(defmacro twice (form) form) (async/await (async/run 0))\n",
-            Self::FallingBack => "(defmacro twice (form) (if sys/args NIL form))\n",
+            Self::Plain | Self::Optimised => {
+                "(defmacro twice (form) `(progn ,form ,form)) (defmacro elsewhere (form) form)\n"
+            }
+            Self::Threaded => {
+                "(defmacro twice (form) form) (defmacro elsewhere (form) `(async/await (async/run ,form))) (elsewhere 0)\n"
+            }
+            Self::FallingBack => {
+                "(defmacro twice (form) (if sys/args NIL form)) (defmacro elsewhere (form) `(let () ,form))\n"
+            }
         }
     }
 }
@@ -67,20 +77,26 @@ fn first_difference(programs: &[Vec<Tree>], setting: Setting) -> Option<(usize, 
     let evaluated = finish(semblance().arg("eval").arg(&file));
     assert_eq!(evaluated.status, Some(0), "{}\n{}", evaluated.stderr, source(programs, setting));
     let unoptimised = (!matches!(setting, Setting::Optimised)).then_some("--debug");
-    let built = finish(semblance().arg("build").arg(&file).args(unoptimised).arg("-o").arg(&executable));
-    if built.status != Some(0) {
-        // Halving finds the program that rustc refuses.
+    let system_heap = std::env::var_os("MEMCHECK").map(|_| "--system-heap");
+    let built =
+        finish(semblance().arg("build").arg(&file).args(unoptimised).args(system_heap).arg("-o").arg(&executable));
+    // For a failure that does not say which program it is in.
+    let by_halving = |how: String| {
         let (first, second) = programs.split_at(programs.len() / 2);
-        if first.is_empty() {
-            return Some((0, built.stderr[built.stderr.find("error[internal]").unwrap_or(0)..].to_owned()));
-        }
         let in_second = || first_difference(second, setting).map(|(index, how)| (first.len() + index, how));
-        return first_difference(first, setting).or_else(in_second).or(Some((0, built.stderr)));
+        let in_half = (!first.is_empty()).then(|| first_difference(first, setting).or_else(in_second));
+        in_half.flatten().unwrap_or((0, how))
+    };
+    if built.status != Some(0) {
+        return Some(by_halving(built.stderr[built.stderr.find("error[internal]").unwrap_or(0)..].to_owned()));
     }
-    let compiled = finish(&mut std::process::Command::new(&executable));
+    let compiled = finish(&mut if system_heap.is_some() { memcheck(&executable) } else { Command::new(&executable) });
     let outputs = evaluated.stdout.split(SEPARATOR).zip(compiled.stdout.split(SEPARATOR).chain(std::iter::repeat("")));
-    let (index, (expected, found)) =
-        outputs.take(programs.len()).enumerate().find(|(_, (left, right))| left != right)?;
+    let Some((index, (expected, found))) =
+        outputs.take(programs.len()).enumerate().find(|(_, (left, right))| left != right)
+    else {
+        return (compiled.status != Some(0)).then(|| by_halving(compiled.stderr));
+    };
     Some((index, format!("evaluated:\n{expected}compiled:\n{found}{}", compiled.stderr)))
 }
 
