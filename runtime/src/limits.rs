@@ -5,6 +5,8 @@ use std::cell::Cell;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::sandbox;
 
+/// The size of a source file, or of one that it embeds.
+pub const MAX_SOURCE_BYTES: usize = 256 << 20;
 /// Brackets within brackets, in source text or in what a macro gives.
 pub const MAX_NESTING: usize = 10_000;
 /// Macro calls within the expansions of macro calls.
@@ -13,6 +15,8 @@ pub const MAX_EXPANSION_DEPTH: usize = 2_000;
 pub const MAX_EXPANSION_SIZE: usize = 1 << 22;
 /// Steps that a macro may take at compile time. One that needs more is expanded when its call runs.
 pub const MAX_STEPS_AHEAD_OF_TIME: u64 = 5_000_000;
+/// Steps that a macro may take to give its expansion when its call runs.
+pub const MAX_MACRO_STEPS: u64 = 500_000_000;
 /// Passes that the front end makes over a program, each to correct what the last assumed.
 pub const MAX_PASSES: usize = 64;
 /// Files within included files.

@@ -3,6 +3,7 @@
 pub mod base_cases;
 pub mod finally;
 pub mod literals;
+pub mod macro_steps;
 pub mod outline;
 
 use semblance_runtime::__private::ir::{Expr, Node, Program};

@@ -53,6 +53,7 @@ pub fn needs_optional_crates(program: &Program) -> bool {
 fn analysed<R>(program: &Program, is_hosted: bool, emit: impl FnOnce(Analysis) -> R) -> R {
     let mut program = program.clone();
     rewrite::literals::fold(&mut program);
+    rewrite::macro_steps::count(&mut program);
     rewrite::finally::route_exits(&mut program);
     let recursive_cases = rewrite::base_cases::separate(&mut program);
     rewrite::outline::split_large_functions(&mut program);

@@ -151,6 +151,18 @@ fn a_literal_of_constants_is_data() {
 }
 
 #[test]
+fn a_large_literal_of_records_is_packed() {
+    let records = |last| format!("(println [{} {last}])", "{:id 1 :tags [:a]} ".repeat(2000));
+    check("unpack(", &records("{}"), &records("{:id N}"));
+}
+
+#[test]
+fn only_what_a_late_macro_runs_counts_its_steps() {
+    let calling = |body| format!("(defun spin () (loop T 0)) (defmacro m () {body}) (m) (spin)");
+    check("step()", &calling("(spin)"), &calling("'(spin)"));
+}
+
+#[test]
 fn only_a_very_large_function_is_cut_up() {
     let printing = |count| format!("(defun f (x) {}) (f 1)", "(println x x) ".repeat(count));
     check("fn f_from_line_1", &printing(600), &printing(400));

@@ -1,7 +1,8 @@
 //! The texts of a program, and where they come from.
 
 use std::collections::{BTreeSet, HashMap};
-use std::io;
+use std::fs::File;
+use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Component, Path, PathBuf};
 use std::rc::Rc;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 use crate::diagnostic::Diagnostic;
 use crate::ir::RustFunction;
+use crate::limits::MAX_SOURCE_BYTES;
 use crate::source::{Source, Span};
 use crate::syntax::{self, Form};
 use crate::value::Val;
@@ -54,7 +56,13 @@ pub struct Disk;
 
 impl Files for Disk {
     fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        std::fs::read(path)
+        let mut bytes = Vec::new();
+        File::open(path)?.take(MAX_SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        if bytes.len() > MAX_SOURCE_BYTES {
+            let message = format!("a source file holds at most {} MiB", MAX_SOURCE_BYTES >> 20);
+            return Err(io::Error::new(io::ErrorKind::FileTooLarge, message));
+        }
+        Ok(bytes)
     }
 
     fn identity(&self, path: &Path) -> Option<PathBuf> {
@@ -206,8 +214,12 @@ impl<'files> Texts<'files> {
                 Ok(bytes) => return Ok((path, bytes)),
                 Err(error) => error,
             };
-            if lacks_extension && let Ok(bytes) = self.files.read(place) {
-                return Ok((place.clone(), bytes));
+            match lacks_extension.then(|| self.files.read(place)) {
+                Some(Ok(bytes)) => return Ok((place.clone(), bytes)),
+                Some(Err(error)) if error.kind() == io::ErrorKind::FileTooLarge => {
+                    return Err(format!("`{}`: {error}", place.display()));
+                }
+                _ => {}
             }
             if !matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::NotADirectory) {
                 return Err(format!("`{}`: {error}", path.display()));

@@ -14,11 +14,13 @@ use std::time::Duration;
 use super::locked;
 use super::task::Task;
 use crate::fault::{Fault, Kind, Outcome};
-use crate::limits::{FUTURE_STACK_BYTES, MAX_FUTURE_THREADS};
-use crate::{stack, value};
+use crate::limits::{FUTURE_STACK_BYTES, MAIN_STACK_BYTES, MAX_FUTURE_THREADS};
+use crate::{output, stack, value};
 
 /// The extra is for the futures that a worker is in the middle of while it runs one that they await.
 const WORKER_STACK_BYTES: usize = FUTURE_STACK_BYTES + (2 << 20);
+/// For the workers that stand in for blocked ones, where address space is short.
+const SMALL_STACK_BYTES: usize = 6 << 20;
 const WATCHER_STACK_BYTES: usize = 1 << 20;
 /// Address space that further workers leave to the program's data.
 const HEAP_RESERVE_BYTES: usize = 256 << 20;
@@ -27,6 +29,15 @@ const IDLE_LIFETIME: Duration = Duration::from_secs(2);
 const PATIENCE_MILLISECONDS: usize = 4;
 
 static CORES: LazyLock<usize> = LazyLock::new(|| thread::available_parallelism().map_or(1, NonZero::get));
+
+/// Whether address space is short, as under `ulimit -v` or with 32 bits.
+static IS_CRAMPED: LazyLock<bool> = LazyLock::new(|| {
+    let is_cramped = !value::can_allocate(MAIN_STACK_BYTES.saturating_mul(2));
+    if is_cramped && output::owns_process() {
+        value::spare_address_space();
+    }
+    is_cramped
+});
 
 #[derive(Default)]
 struct Pool {
@@ -78,7 +89,7 @@ impl Pool {
             self.idle -= 1;
             self.calls += 1;
             WORKER_CALLED.notify_one();
-        } else if self.has_room_for_worker() && stack::spawn(WORKER_STACK_BYTES, work).is_ok() {
+        } else if self.has_room_for_worker() && stack::spawn(self.next_stack_bytes(), work).is_ok() {
             self.workers += 1;
         } else {
             self.exhausted = true;
@@ -90,6 +101,10 @@ impl Pool {
 
     fn has_room_for_worker(&self) -> bool {
         self.workers < 2 || self.workers < MAX_FUTURE_THREADS && value::can_allocate(HEAP_RESERVE_BYTES)
+    }
+
+    fn next_stack_bytes(&self) -> usize {
+        if *IS_CRAMPED && self.workers >= *CORES { SMALL_STACK_BYTES } else { WORKER_STACK_BYTES }
     }
 
     fn call_watcher(&mut self) {

@@ -33,6 +33,10 @@ fn entries(map: &Val) -> Vec<(Val, Val)> {
     map.as_map().map(|map| map.entries()).unwrap_or_default()
 }
 
+fn too_large() -> Fault {
+    Fault::new(Kind::Limit, format!("code made by a program has at most {MAX_EXPANSION_SIZE} forms"))
+}
+
 impl Quoter {
     /// How many nodes it has converted, counting only the last call of [`Self::unquote`].
     pub fn size(&self) -> usize {
@@ -87,6 +91,9 @@ impl Quoter {
         self.made_values.clear();
         let form = self.form_of(value, span, 0)?;
         // What came from a form was not walked, but will be lowered once for each place that it is in.
+        if form.size() > MAX_EXPANSION_SIZE {
+            return Err(too_large());
+        }
         limits::reserve(form.size(), FORM_BYTES)?;
         limits::spend(form.size()).map(|()| form)
     }
@@ -97,10 +104,7 @@ impl Quoter {
             return Err(Fault::new(Kind::Limit, super::nesting_message(depth)));
         }
         if self.unquoted.max(self.open_entries) > MAX_EXPANSION_SIZE {
-            return Err(Fault::new(
-                Kind::Limit,
-                format!("code made by a program has at most {MAX_EXPANSION_SIZE} forms"),
-            ));
+            return Err(too_large());
         }
         if self.unquoted.is_multiple_of(1024) {
             limits::spend(64).and_then(|()| limits::afford(self.unquoted * FORM_BYTES))?;

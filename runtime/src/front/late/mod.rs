@@ -29,12 +29,13 @@ use crate::eval::Prepared;
 use crate::fault::{Fault, Kind, Outcome};
 use crate::ir::Program;
 use crate::library::builtins;
-use crate::limits::MAX_EXPANSION_DEPTH;
-use crate::ops;
+use crate::limits::{self, MAX_EXPANSION_DEPTH, MAX_MACRO_STEPS};
+use crate::per_thread::per_thread;
 use crate::source::Source;
 use crate::syntax::{self, Form, Name, Quoter, Shape};
 use crate::value::Val;
 use crate::value::meter::Charge;
+use crate::{ops, sandbox};
 
 builtins! {
     "#fallback" => fall_back(site frame sources head function) Spawns -> ANY;
@@ -48,8 +49,8 @@ builtins! {
 /// Code made at run time has sites too, so a thread forgets them all once it knows this many.
 const REMEMBERED_SITES: usize = 4096;
 
-thread_local! {
-    static SITES: RefCell<Sites> = RefCell::default();
+per_thread! {
+    static SITES: Sites
 }
 
 /// What a thread remembers of each site, by the word of the site's constant.
@@ -59,7 +60,7 @@ pub(crate) struct Sites(HashMap<u64, Rc<Memory>>);
 impl Sites {
     /// Makes these the thread's, and gives those that were.
     pub fn install(self) -> Self {
-        SITES.try_with(|sites| sites.replace(self)).unwrap_or_default()
+        SITES.with(|sites| std::mem::replace(sites, self))
     }
 }
 
@@ -101,7 +102,7 @@ fn fall_back(site: &Val, frame: &Val, sources: &Val, head: &Val, function: &Val)
     let visit = Visit::new(site, frame, sources, function)?;
     let call = &visit.memory.site.form;
     match call.head().and_then(|name| Macro::named(head, name.as_str())) {
-        Some(found) => visit.run(&visit.expand(found)?, Task::Expansion),
+        Some(found) => visit.run(&with_macro_steps(|| visit.expand(found))?, Task::Expansion),
         None => visit.run(call, Task::Call),
     }
 }
@@ -124,8 +125,8 @@ fn bind_from_map(site: &Val, frame: &Val, sources: &Val, map: &Val, function: &V
     if let Some((key, _)) = entries.iter().find(|(key, _)| name_of_key(key).is_none()) {
         return Err(Fault::expected("with-bindings", "a string, a symbol or a keyword for each key", key));
     }
-    crate::limits::afford(entries.len() * 2 * syntax::FORM_BYTES)?;
-    crate::limits::spend(entries.len())?;
+    limits::afford(entries.len() * 2 * syntax::FORM_BYTES)?;
+    limits::spend(entries.len())?;
     let visit = Visit::new(site, frame, sources, function)?;
     let call = &visit.memory.site.form;
     let atoms = entries.into_iter().flat_map(|(key, value)| [key, value]);
@@ -165,23 +166,36 @@ fn macroexpand(site: &Val, frame: &Val, sources: &Val, form: &Val) -> Outcome {
     let visit = Visit::new(site, frame, sources, &top_level)?;
     let value = visit.run(&Quoter::default().unquote(head, visit.memory.site.form.span())?, Task::Resolve)?;
     match Macro::named(&value, name) {
-        Some(found) => ops::call(found.function().by_ref(), &mut items.cloned().collect::<Vec<_>>()),
+        Some(found) => {
+            with_macro_steps(|| ops::call(found.function().by_ref(), &mut items.cloned().collect::<Vec<_>>()))
+        }
         None => Ok(form.clone()),
     }
 }
 
+/// Turns an endless macro into an error that the program may catch. An engine has a limit of its own.
+fn with_macro_steps<T>(expand: impl FnOnce() -> Outcome<T>) -> Outcome<T> {
+    if sandbox::is_active() {
+        return expand();
+    }
+    limits::with_fuel(MAX_MACRO_STEPS, || {
+        expand().map_err(|fault| match limits::spend(0) {
+            Ok(()) => fault,
+            Err(_) => Fault::new(Kind::Limit, format!("this macro has not ended after {MAX_MACRO_STEPS} steps")),
+        })
+    })
+}
+
 fn recall(constant: &Val) -> Outcome<Rc<Memory>> {
-    if let Some(memory) = SITES.with_borrow(|Sites(sites)| sites.get(&constant.word()).cloned()) {
+    if let Some(memory) = SITES.with(|Sites(sites)| sites.get(&constant.word()).cloned()) {
         return Ok(memory);
     }
     let site = Site::decode(constant)?;
     let memory = Rc::new(Memory { _constant: constant.clone(), site, arguments: None.into(), last: None.into() });
-    SITES.with_borrow_mut(|Sites(sites)| {
-        if sites.len() >= REMEMBERED_SITES {
-            sites.clear();
-        }
-        sites.insert(constant.word(), Rc::clone(&memory));
-    });
+    if SITES.with(|Sites(sites)| sites.len()) >= REMEMBERED_SITES {
+        drop(SITES.take());
+    }
+    SITES.with(|Sites(sites)| sites.insert(constant.word(), Rc::clone(&memory)));
     Ok(memory)
 }
 
