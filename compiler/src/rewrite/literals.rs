@@ -1,4 +1,5 @@
 //! Keeps large literals cheap for rustc: one of constants becomes data, and any other is made in pieces.
+//! So is a long list of arguments to a built-in.
 
 use semblance_runtime::__private::generated::packed::pack;
 use semblance_runtime::__private::ir::{Expr, Node, Program};
@@ -41,6 +42,10 @@ pub fn fold(program: &mut Program) {
             Node::Map(items) => pieces(items, &Node::Map),
             Node::CallBuiltin(it, items) if matches!(it.name, "list" | "array") => {
                 pieces(items, &|items| Node::CallBuiltin(it, items))
+            }
+            Node::CallBuiltin(it, args) if !it.is_hidden() => {
+                let args = Expr::new(pieces(args, &Node::Vector)?, span);
+                builtin("apply*", vec![Expr::new(Node::Builtin(it), span), args])
             }
             _ => None,
         });

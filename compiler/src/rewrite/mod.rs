@@ -5,6 +5,7 @@ pub mod finally;
 pub mod literals;
 pub mod macro_steps;
 pub mod outline;
+pub mod spill;
 
 use semblance_runtime::__private::ir::{Expr, Node, Program};
 use semblance_runtime::__private::value::Val;

@@ -56,6 +56,7 @@ fn analysed<R>(program: &Program, is_hosted: bool, emit: impl FnOnce(Analysis) -
     rewrite::macro_steps::count(&mut program);
     rewrite::finally::route_exits(&mut program);
     let recursive_cases = rewrite::base_cases::separate(&mut program);
+    rewrite::spill::spill_long_lived(&mut program);
     rewrite::outline::split_large_functions(&mut program);
     let usage = Usage::of(&program);
     let is_threaded = is_hosted || starts_threads(&program, &usage);

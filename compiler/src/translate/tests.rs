@@ -157,6 +157,17 @@ fn a_large_literal_of_records_is_packed() {
 }
 
 #[test]
+fn only_hundreds_of_long_lived_variables_are_spilled() {
+    let summing = |count| {
+        let (bindings, names): (String, String) =
+            (0..count).map(|n| (format!("(v{n} (+ x {n}))"), format!("v{n} "))).unzip();
+        format!("(defun f (x) (let ({bindings}) (+ {names}))) (f N)")
+    };
+    check("let locals", &summing(600), &summing(200));
+    check("apply", &summing(300), &summing(200));
+}
+
+#[test]
 fn only_what_a_late_macro_runs_counts_its_steps() {
     let calling = |body| format!("(defun spin () (loop T 0)) (defmacro m () {body}) (m) (spin)");
     check("step()", &calling("(spin)"), &calling("'(spin)"));
