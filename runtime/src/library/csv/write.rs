@@ -27,6 +27,10 @@ pub fn write(rows: Sequence, options: &[Val]) -> Outcome {
             _ => return Err(Fault::expected("csv/write", "a list, vector, array or map for each row", row)),
         }
     }
+    // A first row that looks like `sep=;` would be lost in reading, unless a true line of that kind comes before it.
+    if table.text.as_str().lines().next().and_then(separator::declared).is_some() {
+        return Ok(Val::string(&format!("sep={}\n{}", char::from(table.separator), table.text.as_str())));
+    }
     Ok(table.text.finish())
 }
 
@@ -78,7 +82,8 @@ impl Table {
     /// Every usual separator is quoted, so that a reader cannot take it for the table's.
     fn quote_if_needed(&mut self, text: &str) -> Outcome<()> {
         let is_special = |byte| byte == self.separator || SEPARATORS.contains(&byte) || b"\"\r\n".contains(&byte);
-        if text.bytes().any(is_special) || !text.is_empty() && text.trim().is_empty() {
+        let would_be_dropped = text.starts_with('\u{feff}') || !text.is_empty() && text.trim().is_empty();
+        if text.bytes().any(is_special) || would_be_dropped {
             return ["\"", &text.replace('"', "\"\""), "\""].into_iter().try_for_each(|part| self.text.push(part));
         }
         self.text.push(text)
