@@ -12,7 +12,7 @@ pub const MAX_NESTING: usize = 10_000;
 /// Macro calls within the expansions of macro calls.
 pub const MAX_EXPANSION_DEPTH: usize = 2_000;
 /// Forms in what a macro gives, or in what `eval` is given.
-pub const MAX_EXPANSION_SIZE: usize = 1 << 22;
+pub const MAX_EXPANSION_SIZE: usize = 1 << 21;
 /// Steps that a macro may take at compile time. One that needs more is expanded when its call runs.
 pub const MAX_STEPS_AHEAD_OF_TIME: u64 = 5_000_000;
 /// Steps that a macro may take to give its expansion when its call runs.

@@ -121,6 +121,12 @@ pub(crate) fn out_of_memory(bytes: usize) -> ! {
         let layout = std::alloc::Layout::array::<u8>(bytes).unwrap_or(std::alloc::Layout::new::<u8>());
         std::alloc::handle_alloc_error(layout);
     }
+    end_for_lack_of_memory()
+}
+
+/// Only for a process that is ours.
+#[cold]
+pub(crate) fn end_for_lack_of_memory() -> ! {
     output::flush_in_emergency();
     let _ = std::io::stderr().write_all(b"error[limit]: the program has run out of memory\n");
     std::process::exit(1)

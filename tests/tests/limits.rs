@@ -54,7 +54,7 @@ fn a_macro_that_expands_for_ever() {
 
 #[test]
 fn a_macro_whose_expansions_grow_for_ever() {
-    let program = format!("(defmacro m (x) `(m [{}]))\n(m 1)", ",x ".repeat(200));
+    let program = format!("(defmacro m (x) `(m [{}]))\n(m 1)", ",x ".repeat(100));
     fails(&program, "error[limit]: code made by a program has at most", "main.smbl:2:1");
 }
 

@@ -9,7 +9,7 @@ use std::ptr::{self, NonNull};
 use std::sync::{Mutex, PoisonError};
 
 use super::meter;
-use crate::program::out_of_memory;
+use crate::program::{end_for_lack_of_memory, out_of_memory};
 
 pub const WORD: usize = 8;
 const LARGEST_LISTED: usize = if cfg!(semblance_system_heap) { 0 } else { 32 };
@@ -276,25 +276,25 @@ pub fn spare_address_space() {
 /// For executables only: a library must leave its host's allocator alone.
 pub struct Allocator;
 
-fn granted(memory: *mut u8, bytes: usize) -> *mut u8 {
-    if memory.is_null() { out_of_memory(bytes) } else { memory }
+fn granted(memory: *mut u8) -> *mut u8 {
+    if memory.is_null() { end_for_lack_of_memory() } else { memory }
 }
 
 // SAFETY: every request goes to the system's allocator unchanged.
 unsafe impl GlobalAlloc for Allocator {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise.
-        granted(unsafe { System.alloc(layout) }, layout.size())
+        granted(unsafe { System.alloc(layout) })
     }
 
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: the caller's promise.
-        granted(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        granted(unsafe { System.alloc_zeroed(layout) })
     }
 
     unsafe fn realloc(&self, memory: *mut u8, layout: Layout, new_size: usize) -> *mut u8 {
         // SAFETY: the caller's promise.
-        granted(unsafe { System.realloc(memory, layout, new_size) }, new_size)
+        granted(unsafe { System.realloc(memory, layout, new_size) })
     }
 
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {

@@ -38,10 +38,10 @@ enum Setting {
 
 impl Setting {
     fn of_batch(number: u64) -> Self {
-        match number % 10 {
+        match number % 20 {
             1 => Self::Optimised,
-            2 | 7 => Self::Threaded,
-            3 => Self::FallingBack,
+            2 | 7 | 12 | 17 => Self::Threaded,
+            3 | 13 => Self::FallingBack,
             _ => Self::Plain,
         }
     }

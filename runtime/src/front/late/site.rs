@@ -57,6 +57,10 @@ impl Site {
             pending.extend(form.items().iter().rev());
         }
         let span = self.form.span();
+        // An expression for each word would take many times the memory of a large form.
+        if words.iter().all(|word| build::as_builtin(word).is_none()) {
+            return build::constant(Val::vector(words), span);
+        }
         build::vector(words.iter().map(|word| build::literal(word, span)).collect(), span)
     }
 
