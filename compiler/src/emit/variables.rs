@@ -167,8 +167,12 @@ impl<'p> Emitter<'_, 'p> {
         let fact = self.fact(value);
         let can_grow =
             fact.may_be(Types::STRING.or(Types::VECTOR)) || update == "multiply_by" && !fact.range.is_bounded();
+        // An operand that assigns a local may also have moved it, and Rust would then refuse to lend it.
+        let assigns = |inner: &Expr| matches!(inner.node, Node::Set(it, _) if it == variable);
+        let may_be_moved = || rest.iter().any(|operand| operand.any(&assigns));
         if !self.is_hot
             || !can_grow
+            || matches!(self.storage(variable), Storage::Local(_)) && may_be_moved()
             || !matches!(current.node, Node::Get(it) if it == variable)
             || self.moves.contains(current)
         {
