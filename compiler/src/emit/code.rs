@@ -134,7 +134,8 @@ impl Code {
         if setup.is_empty() {
             return self;
         }
-        let block = Self::new(self.repr, quote!({ #setup #self })).at(Precedence::Block);
+        let value = self.typed();
+        let block = Self::new(self.repr, quote!({ #setup #value })).at(Precedence::Block);
         Self { fact: self.fact.clone(), reads: self.reads, parts: Some(Box::new((setup, self))), ..block }
     }
 
