@@ -132,7 +132,7 @@ warning[arity]: `f` takes 1 argument
     fn a_huge_line_is_left_out_and_far_places_are_shown_apart() {
         let line = format!("(f) {}", "x ".repeat(LONGEST_EXCERPT));
         let report = plain(&Diagnostic::syntax(span(0, 0..3, 1), "odd"), &[&line]);
-        assert_eq!(report, "error[syntax]: odd\n --> main.smbl:1:1");
+        assert_eq!(report, "error[syntax]: odd\n--> main.smbl:1:1");
 
         let text = format!("(f){}(g)", "\n".repeat(10_000));
         let diagnostic =

@@ -170,7 +170,7 @@ fn only_hundreds_of_long_lived_variables_are_spilled() {
 #[test]
 fn only_what_a_late_macro_runs_counts_its_steps() {
     let calling = |body| format!("(defun spin () (loop T 0)) (defmacro m () {body}) (m) (spin)");
-    check("step()", &calling("(spin)"), &calling("'(spin)"));
+    check("count_step(", &calling("(spin)"), &calling("'(spin)"));
 }
 
 #[test]

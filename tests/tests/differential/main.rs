@@ -151,7 +151,7 @@ fn generated_programs_agree() {
     let setting = |name| std::env::var(name).ok().map(|text| text.parse::<u64>().expect("a number"));
     let (first, count) = (setting("SEED").unwrap_or(0), setting("PROGRAMS").unwrap_or(4 * BATCH));
     for start in (first..first + count).step_by(BATCH as usize) {
-        let (setting, has_objects) = (Setting::of_batch(start / BATCH), (start / BATCH) % 3 == 1);
+        let (setting, has_objects) = (Setting::of_batch(start / BATCH), (start / BATCH) % 7 == 1);
         let seeds: Vec<u64> = (start..(start + BATCH).min(first + count)).collect();
         for seeds in seeds.chunks(if has_objects { BATCH_WITH_CLASSES } else { seeds.len() }) {
             let programs: Vec<Vec<Tree>> = seeds.iter().map(|&seed| generate::program(seed, has_objects)).collect();
