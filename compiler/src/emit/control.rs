@@ -1,6 +1,6 @@
 //! Sequences, branches, blocks and exits. What is wanted of a form's value is pushed down to where it is made.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use semblance_runtime::__private::ir::{Expr, LabelId, Node};
 use semblance_runtime::__private::value::Types;
@@ -218,6 +218,8 @@ impl<'p> Emitter<'_, 'p> {
             return quote!(if #test { #otherwise });
         }
         let test = test.headed();
+        // A branch of scalars may have been wrapped in a conversion.
+        let chains = chains && matches!(otherwise.clone().into_iter().next(), Some(TokenTree::Ident(it)) if it == "if");
         match otherwise.is_empty() {
             true => quote!(if #test { #then }),
             false if chains => quote!(if #test { #then } else #otherwise),
