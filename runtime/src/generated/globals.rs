@@ -43,7 +43,9 @@ impl FixedKey for LocalKey<Fixed> {
 
     #[inline]
     fn fix(&'static self, value: Val) {
-        self.with(|fixed| fixed.0.set(value.leak()));
+        let value = value.leak();
+        crate::value::note_permanent(value.word());
+        self.with(|fixed| fixed.0.set(value));
     }
 }
 

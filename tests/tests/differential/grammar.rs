@@ -104,9 +104,7 @@ impl Kind {
             }
             Self::Instance => INSTANCE,
             Self::Operand => OPERAND,
-            Self::Any => {
-                "$int\n$double\n$text\n$vector\n$list\n$flag\n$map\n$ints\n$doubles\n$rows\n(if $flag $int)\n[$vector $text]"
-            }
+            Self::Any => ANY,
             Self::Effect => EFFECT,
         }
     }
@@ -331,6 +329,27 @@ const LIST: &str = "\
 (cdr $list)
 ($list :filter (fn ($+int) $; $fn $flag))
 `(1 ,$int ,@($vector :take 2))";
+
+/// Branches of different kinds make the emitter convert between representations.
+const ANY: &str = "\
+$int
+$double
+$text
+$vector
+$list
+$flag
+$map
+$ints
+$doubles
+$rows
+[$vector $text]
+(if $flag $int)
+(if $flag $flag $double)
+(cond ($flag $any) ($flag $index) (T $index))
+(cond ($flag $text) ($flag $double) (T $double))
+(and $flag $int)
+(or (and $flag $vector) $number)
+(do-times 2 $+index $; $loop (if $flag (break)))";
 
 const EFFECT: &str = "\
 (println $any)
