@@ -99,7 +99,9 @@ impl Search<'_> {
                     self.visit(handler);
                     self.live.remove(error);
                 }
-                let on_error = std::mem::replace(&mut self.live, after);
+                // Rust does not see that an error always leads to the handler, which may assign a variable or exit.
+                let on_error = &self.live | &after;
+                self.live = after;
                 self.guard(&attempt.body, on_error);
                 self.guarded = outer;
             }

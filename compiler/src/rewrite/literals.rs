@@ -1,5 +1,5 @@
 //! Keeps large literals cheap for rustc: one of constants becomes data, and any other is made in pieces.
-//! So is a long list of arguments to a built-in.
+//! So is a long list of arguments.
 
 use semblance_runtime::__private::generated::packed::pack;
 use semblance_runtime::__private::ir::{Expr, Node, Program};
@@ -37,16 +37,18 @@ pub fn fold(program: &mut Program) {
             let pieces = items.chunks(PIECE).map(|piece| Expr::new(make(piece.to_vec()), span));
             (items.len() > PIECE).then(|| builtin("+", pieces.collect()))?
         };
+        let spread = |head: &Expr, args: &[Expr]| {
+            let args = Expr::new(pieces(args, &Node::Vector)?, span);
+            builtin("apply*", vec![head.clone(), args])
+        };
         let folded = folded.or_else(|| match &expr.node {
             Node::Vector(items) => pieces(items, &Node::Vector),
             Node::Map(items) => pieces(items, &Node::Map),
             Node::CallBuiltin(it, items) if matches!(it.name, "list" | "array") => {
                 pieces(items, &|items| Node::CallBuiltin(it, items))
             }
-            Node::CallBuiltin(it, args) if !it.is_hidden() => {
-                let args = Expr::new(pieces(args, &Node::Vector)?, span);
-                builtin("apply*", vec![Expr::new(Node::Builtin(it), span), args])
-            }
+            Node::CallBuiltin(it, args) if !it.is_hidden() => spread(&Expr::new(Node::Builtin(it), span), args),
+            Node::Call(head, args) => spread(head, args),
             _ => None,
         });
         if let Some(node) = folded {
