@@ -4,11 +4,15 @@
 use semblance_runtime::__private::generated::packed::pack;
 use semblance_runtime::__private::ir::{Expr, Node, Program};
 use semblance_runtime::__private::library;
+use semblance_runtime::__private::source::Span;
 use semblance_runtime::__private::syntax::is_literal_atom;
 use semblance_runtime::__private::value::Val;
 
-/// The most items in one piece. It is even, so that a map's keys stay with their values.
-const PIECE: usize = 256;
+/// Up to this many items or arguments stay as they are.
+const LONGEST_WHOLE: usize = 256;
+/// The most operands in one piece. Each that fails must drop those before it, so rustc's work grows with the square of
+/// their number. It is even, so that a map's keys stay with their values.
+const PIECE: usize = 32;
 /// From this many bytes on, data with maps in it is packed, though inference then cannot see what it holds.
 const PACKED_BYTES: usize = 16 << 10;
 
@@ -22,7 +26,7 @@ pub fn fold(program: &mut Program) {
             Node::CallBuiltin(list, items) if list.name == "list" && may_share => {
                 constants(items).map(Val::list).map(Node::Const)
             }
-            Node::Map(items) if items.len() > PIECE => constants(items)
+            Node::Map(items) if items.len() > LONGEST_WHOLE => constants(items)
                 .and_then(|items| builtin("#list-to-map", vec![Expr::new(Node::Const(Val::list(items)), span)])),
             _ => None,
         };
@@ -34,8 +38,7 @@ pub fn fold(program: &mut Program) {
             builtin("#unpack", vec![Expr::new(Node::Const(text), span)])
         });
         let pieces = |items: &[Expr], make: &dyn Fn(Vec<Expr>) -> Node| {
-            let pieces = items.chunks(PIECE).map(|piece| Expr::new(make(piece.to_vec()), span));
-            (items.len() > PIECE).then(|| builtin("+", pieces.collect()))?
+            (items.len() > LONGEST_WHOLE).then(|| in_pieces(items, make, span))?
         };
         let spread = |head: &Expr, args: &[Expr]| {
             let args = Expr::new(pieces(args, &Node::Vector)?, span);
@@ -55,6 +58,14 @@ pub fn fold(program: &mut Program) {
             expr.node = node;
         }
     });
+}
+
+/// A tree of `+` over small collections, each of which `make` builds.
+fn in_pieces(items: &[Expr], make: &dyn Fn(Vec<Expr>) -> Node, span: Span) -> Option<Node> {
+    let add = library::lookup("+")?;
+    let pieces: Vec<Expr> = items.chunks(PIECE).map(|piece| Expr::new(make(piece.to_vec()), span)).collect();
+    let join = |pieces| Node::CallBuiltin(add, pieces);
+    if pieces.len() > PIECE { in_pieces(&pieces, &join, span) } else { Some(join(pieces)) }
 }
 
 /// `None` unless the expression is made of constants alone.

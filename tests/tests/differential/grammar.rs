@@ -126,6 +126,7 @@ pub const CONTROL: &str = "\
 (block $+secret (if $flag (return-from $1 $same)) $same)
 (try $same (catch $+secret $same))
 (try $effect $same (finally $effect))
+(let (($+same $same)) $; (try (set* ($1 $same)) $effect (catch $+secret (set* ($1 $same)))) $1)
 (progn (if $flag (set1 $!same $same)) $same)
 ((fn ($+same) $; $fn $same) $same)
 (progn (if $flag (set1 $+same $same)) $; $effect $same)
