@@ -43,6 +43,8 @@ impl<'p> Emitter<'_, 'p> {
             let later = |operands: &[usize]| operands.last().is_some_and(|&last| last > index);
             if later(&traffic.assignments) || later(&traffic.moves) || !code.is_stable && elsewhere(&traffic.moves) {
                 if matches!(self.storage(*variable), Storage::Local(Repr::Owned)) {
+                    // Unless it moves to a name of its own, lending it would borrow the variable after all.
+                    name_each |= code.is_moved();
                     let unboxed = code.clone().unboxed();
                     *code = if unboxed.repr.is_scalar() { unboxed } else { unboxed.owned() };
                 }

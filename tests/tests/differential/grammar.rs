@@ -122,6 +122,7 @@ pub const CONTROL: &str = "\
 (let (($+closure $closure) ($+map $map)) $; $effect $same)
 (let (($+ints $ints) ($+doubles $doubles)) $; $effect $effect $same)
 (set* ($!same $same))
+(car (list $!same (list (set* ($= $same)))))
 (block $+label $; $effect $same)
 (block $+secret (if $flag (return-from $1 $same)) $same)
 (try $same (catch $+secret $same))
