@@ -89,7 +89,7 @@ pub fn program(seed: u64, has_objects: bool) -> Vec<Tree> {
         forms.extend(generator.fill(template, kind, &scope));
     }
     let globals: Vec<&str> = scope.variables.iter().map(|(name, _)| name.as_str()).collect();
-    forms.push(Tree::literal(Kind::Effect, &format!("(println {})", globals.join(" "))));
+    forms.push(Tree::literal(Kind::Effect, &format!("(attempt (println {}))", globals.join(" "))));
     forms
 }
 
