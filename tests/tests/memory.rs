@@ -11,6 +11,8 @@ use semblance_tests::{Expectation, Scratch, Verdict, files_under, finish, memche
 
 const ALWAYS: [&str; 6] =
     ["aliasing", "array-views", "changing-while-walking", "cycles", "exits", "threads-under-stress"];
+/// Valgrind takes too long over a thousand threads or a gigabyte of stack, and hides that a program failed to start.
+const NEVER: [&str; 4] = ["channels", "errors", "tour/depth", "system"];
 
 fn main() {
     let root = workspace_root();
@@ -19,9 +21,12 @@ fn main() {
         vec![Trial::test("valgrind_sees_each_block", || Ok(sees_each_block()?)).with_ignored_flag(!has_valgrind)];
     for program in files_under(&root.join("tests/language"), "smbl") {
         let name = program.strip_prefix(root).expect("a file of the project").display().to_string();
-        let is_chosen = ALWAYS.iter().any(|stem| program == root.join(format!("tests/language/{stem}.smbl")));
-        trials
-            .push(Trial::test(name, move || Ok(runs_clean(&program)?)).with_ignored_flag(!has_valgrind || !is_chosen));
+        let is_among =
+            |stems: &[&str]| stems.iter().any(|stem| program == root.join(format!("tests/language/{stem}.smbl")));
+        let is_ignored = !has_valgrind || !is_among(&ALWAYS);
+        if !is_among(&NEVER) {
+            trials.push(Trial::test(name, move || Ok(runs_clean(&program)?)).with_ignored_flag(is_ignored));
+        }
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
