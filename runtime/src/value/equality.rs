@@ -7,6 +7,7 @@ use num_traits::FromPrimitive;
 
 use super::block::Kind;
 use super::revisits::Pairs;
+use super::text::LongText;
 use super::{Map, Ref, Val};
 use crate::classes::{self, EQUAL};
 use crate::fault::Outcome;
@@ -49,6 +50,9 @@ impl Val {
     /// The answer, if it can be had without entering a mutable block or recursing far.
     #[inline(always)]
     pub(super) fn equals_plainly(&self, other: &Val) -> Option<bool> {
+        if let (Some(left), Some(right)) = (self.block::<LongText>(), other.block::<LongText>()) {
+            return Some(left.equals(right));
+        }
         self.equals_by_word(other).or_else(|| equal_plain_contents(self.by_ref(), other.by_ref(), PLAIN_DEPTH))
     }
 

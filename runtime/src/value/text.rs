@@ -41,6 +41,17 @@ impl LongText {
         unsafe { std::str::from_utf8_unchecked(std::slice::from_raw_parts(trailing(self), self.length as usize)) }
     }
 
+    /// Most keys are compared as two words, which may overlap, with no call and no branch on their length.
+    #[inline(always)]
+    pub(super) fn equals(&self, other: &Self) -> bool {
+        let (left, right) = (self.as_str().as_bytes(), other.as_str().as_bytes());
+        match left.len() {
+            length if length != right.len() => false,
+            8..=16 => left.first_chunk::<8>() == right.first_chunk() && left.last_chunk::<8>() == right.last_chunk(),
+            _ => ptr::eq(self, other) || left == right,
+        }
+    }
+
     #[inline]
     pub(super) fn cached_hash(&self, compute: impl FnOnce(&str) -> u32) -> u32 {
         let mut hash = self.hash.load(Ordering::Relaxed);
@@ -296,6 +307,24 @@ impl Val {
         }
         if let Some(long) = self.unique_block::<LongText>() {
             long.append(more);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn strings_that_differ_in_any_one_byte_or_in_length_are_unequal_as_keys() {
+        let equal = |left: &str, right: &str| Val::string(left).equals_plainly(&Val::string(right));
+        for length in 1..40 {
+            let text = "a".repeat(length);
+            assert_eq!(equal(&text, &text), Some(true));
+            assert_eq!(equal(&text, &text[1..]), Some(false));
+            for at in 0..length {
+                assert_eq!(equal(&text, &format!("{}b{}", &text[..at], &text[at + 1..])), Some(false));
+            }
         }
     }
 }
