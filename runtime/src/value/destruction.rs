@@ -50,6 +50,7 @@ const MAX_DEPTH: u32 = if cfg!(debug_assertions) { 4 } else { 48 };
 /// # Safety
 /// Nothing refers to the block any more.
 unsafe fn destroy(mut block: NonNull<u8>, depth: u32) {
+    let mut pairs = 0;
     // SAFETY: each branch reads the block as the type that its kind names, and gives up each item once.
     unsafe {
         // The commonest blocks are handled here, and their last item by going round again.
@@ -59,6 +60,7 @@ unsafe fn destroy(mut block: NonNull<u8>, depth: u32) {
                 let pair = block.cast::<Pair>().as_ref();
                 let (head, tail) = (ManuallyDrop::new(ptr::read(&pair.head)), ManuallyDrop::new(ptr::read(&pair.tail)));
                 heap::free(block, Pair::WORDS);
+                pairs += 1;
                 release_held(&head, depth);
                 tail
             } else if header.is_local(Kind::Vector) {
@@ -74,7 +76,7 @@ unsafe fn destroy(mut block: NonNull<u8>, depth: u32) {
             };
             match last.by_ref().header() {
                 Some(header) if header.release() => block = last.address(),
-                _ => return,
+                _ => return heap::note_run(pairs, Pair::WORDS),
             }
         }
     }

@@ -3,10 +3,14 @@
 //! Sizes are in words. Small blocks are carved from chunks that are never given back. Building with
 //! `--cfg semblance_system_heap` bypasses the lists, so that a memory checker sees every block.
 
+mod order;
+
 use std::alloc::{self, GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::{self, NonNull};
 use std::sync::{Mutex, PoisonError};
+
+pub use order::note_run;
 
 use super::meter;
 use crate::program::{end_for_lack_of_memory, out_of_memory};
